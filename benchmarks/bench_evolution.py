@@ -10,7 +10,7 @@ from harness import Row, memory_row, seconds, speed_row, timed
 import symbolic_balance as sb
 from symbolic_balance.evolution import Bank, kernel, witness
 from symbolic_balance.evolution.results import Z_95
-from symbolic_balance.parallel import Pool, one_blas_thread
+from symbolic_balance.support.parallel import Pool, one_blas_thread
 
 HORIZON = 10.0
 PAYOFF_ERROR = 1e-3

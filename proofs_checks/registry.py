@@ -8,8 +8,8 @@ from importlib import import_module
 from proofs_checks.framework.claims import Claim, Verdict, verdict_on
 from proofs_checks.framework.evidence import DEFAULT_EXAMPLES, STAGE, Budget, Evidence
 from symbolic_balance.errors import InputError
-from symbolic_balance.progress import Progress, silent
-from symbolic_balance.text import quoted
+from symbolic_balance.support.progress import Progress, silent
+from symbolic_balance.support.text import quoted
 
 # Each module's claims and their titles. The claim "lemma-1" is the module's attribute lemma_1.
 SECTIONS: dict[str, dict[str, str]] = {
@@ -114,7 +114,7 @@ def _alone(ids: list[str], budget: Budget) -> Iterator[Verdict]:
 
 
 def _shared(ids: list[str], budget: Budget, workers: int | None) -> Iterator[Verdict]:
-    from symbolic_balance.parallel import Pool
+    from symbolic_balance.support.parallel import Pool
 
     with Pool(workers=workers) as pool:
         budget.progress(STAGE, 0, len(ids))

@@ -7,7 +7,7 @@ import numpy as np
 from symbolic_balance.errors import InputError
 from symbolic_balance.inputs import as_matrix
 from symbolic_balance.matrix import LabelledMatrix, numbered
-from symbolic_balance.text import quoted
+from symbolic_balance.support.text import quoted
 
 _KARATE_SHIFT = "-0.58"
 _RANDOM_SIZE, _RANDOM_SEED = 12, 7

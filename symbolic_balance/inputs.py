@@ -12,8 +12,8 @@ import numpy as np
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix, cell_name, check_size, numbered, object_array
-from symbolic_balance.scalars import Exact, as_entry
-from symbolic_balance.text import listed, quoted
+from symbolic_balance.support.scalars import Exact, as_entry
+from symbolic_balance.support.text import listed, quoted
 
 WEIGHT_NAMES = ("weight", "sign", "value")
 _SIGNS = {"+": 1, "-": -1}

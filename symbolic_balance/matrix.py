@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from symbolic_balance.errors import InputError, LimitError
-from symbolic_balance.scalars import Exact, as_fraction
-from symbolic_balance.text import listed, quoted
+from symbolic_balance.support.scalars import Exact, as_fraction
+from symbolic_balance.support.text import listed, quoted
 
 MAX_DENSE_AGENTS = 5_000  # a dense matrix of doubles is then 200 MB, and we hold several
 MAX_AGENTS = 5_000_000

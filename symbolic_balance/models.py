@@ -3,7 +3,7 @@
 from typing import Any, Literal
 
 from symbolic_balance.errors import InputError
-from symbolic_balance.text import quoted
+from symbolic_balance.support.text import quoted
 
 Model = Literal["x2", "xxt"]
 

@@ -11,8 +11,8 @@ from typing import Any, Literal
 from proofs_checks.framework.evidence import DEFAULT_EXAMPLES, Budget, Check, Evidence, breakdown
 from proofs_checks.framework.wording import full_text
 from symbolic_balance.errors import InputError
-from symbolic_balance.interrupts import lasting_interrupts
-from symbolic_balance.text import listed, quoted
+from symbolic_balance.support.interrupts import lasting_interrupts
+from symbolic_balance.support.text import listed, quoted
 
 Status = Literal["holds", "corrected", "failed", "inconclusive"]
 Checks = Callable[..., Iterable[Check]]

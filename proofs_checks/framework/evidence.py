@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from proofs_checks.framework.examples import as_plain, as_text
-from symbolic_balance.progress import Progress, silent
-from symbolic_balance.scalars import as_count
-from symbolic_balance.text import shortened
+from symbolic_balance.support.progress import Progress, silent
+from symbolic_balance.support.scalars import as_count
+from symbolic_balance.support.text import shortened
 
 DEFAULT_EXAMPLES = 25
 MAX_EXAMPLES = 100_000  # hypothesis remembers every example, at a few kilobytes each

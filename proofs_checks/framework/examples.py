@@ -6,7 +6,7 @@ import numbers
 from collections.abc import Mapping
 from typing import Any
 
-from symbolic_balance.text import printable
+from symbolic_balance.support.text import printable
 
 
 def as_plain(value: Any) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 
 from proofs_checks.framework.evidence import Result, cause
 from proofs_checks.framework.examples import as_text
-from symbolic_balance.text import quoted, shortened
+from symbolic_balance.support.text import quoted, shortened
 
 # Far above the error of an integration in doubles, far below that of any wrong formula.
 DEFAULT_TOLERANCE = 1e-6

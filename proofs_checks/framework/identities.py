@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import Any
 
 from proofs_checks.framework.evidence import Check, Evidence
-from symbolic_balance.text import quoted, shortened
+from symbolic_balance.support.text import quoted, shortened
 
 _SMALL_VALUES = ("1", "0", "-1", "2", "1/2", "-2", "3", "-1/2", "1/3", "5", "-3")
 _POINTS_TRIED = 40

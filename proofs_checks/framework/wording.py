@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any
 
 from proofs_checks.framework.evidence import counted
-from symbolic_balance.text import printable
+from symbolic_balance.support.text import printable
 
 WIDTH = 100
 _LABEL_WIDTH = 18

@@ -9,11 +9,11 @@ from symbolic_balance.cli.output import console, note
 from symbolic_balance.errors import UndecidedError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import EQUATIONS, Model
-from symbolic_balance.progress import Progress
-from symbolic_balance.scalars import as_fraction
 from symbolic_balance.solutions import BlowupTime, Outcome, Solution, solve
 from symbolic_balance.solutions.outcome import describe
-from symbolic_balance.text import printable
+from symbolic_balance.support.progress import Progress
+from symbolic_balance.support.scalars import as_fraction
+from symbolic_balance.support.text import printable
 
 _FORMULA_UP_TO = 4  # agents; the formula is then cheap, and short enough to read
 _MAX_FORMULA_BITS = 12_000  # Python refuses to print integers a little above this

@@ -13,9 +13,9 @@ from symbolic_balance.cli import options, reading
 from symbolic_balance.cli.output import note, print_json, progress_display
 from symbolic_balance.errors import InputError
 from symbolic_balance.models import as_models
-from symbolic_balance.progress import silent
-from symbolic_balance.scalars import as_digits, as_fraction
-from symbolic_balance.text import quoted
+from symbolic_balance.support.progress import silent
+from symbolic_balance.support.scalars import as_digits, as_fraction
+from symbolic_balance.support.text import quoted
 
 if TYPE_CHECKING:
     from symbolic_balance.matrix import LabelledMatrix

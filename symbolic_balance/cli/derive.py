@@ -10,8 +10,8 @@ from symbolic_balance.cli.options import Json
 from symbolic_balance.cli.output import note, print_json, progress_display
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.models import EQUATIONS, Model, as_models
-from symbolic_balance.progress import Progress
-from symbolic_balance.text import quoted
+from symbolic_balance.support.progress import Progress
+from symbolic_balance.support.text import quoted
 
 CHECK_FAILED = 1
 

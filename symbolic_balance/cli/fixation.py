@@ -8,7 +8,7 @@ from symbolic_balance.cli import options, simulation
 from symbolic_balance.cli.output import console, print_json
 from symbolic_balance.cli.simulation import with_error
 from symbolic_balance.errors import InputError
-from symbolic_balance.text import quoted
+from symbolic_balance.support.text import quoted
 
 if TYPE_CHECKING:
     from symbolic_balance.evolution import Fixation

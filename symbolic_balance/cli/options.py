@@ -7,7 +7,7 @@ from typing import Annotated, TypeVar
 import typer
 
 from symbolic_balance.errors import InputError
-from symbolic_balance.text import quoted
+from symbolic_balance.support.text import quoted
 
 Item = TypeVar("Item")
 

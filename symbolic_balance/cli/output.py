@@ -9,8 +9,8 @@ from typing import Any
 
 from rich.console import Console
 
-from symbolic_balance.progress import Progress
-from symbolic_balance.text import printable
+from symbolic_balance.support.progress import Progress
+from symbolic_balance.support.text import printable
 
 _SECONDS_BETWEEN_LOG_LINES = 10  # progress in a log or a pipe, where no bar can be redrawn
 _PIPE_WIDTH = 120

@@ -9,8 +9,8 @@ import typer
 from symbolic_balance.cli import options, simulation
 from symbolic_balance.cli.output import console, print_json
 from symbolic_balance.cli.verify import CHECK_FAILED
-from symbolic_balance.progress import Progress
-from symbolic_balance.text import printable
+from symbolic_balance.support.progress import Progress
+from symbolic_balance.support.text import printable
 
 if TYPE_CHECKING:
     from proofs_checks import Budget
@@ -53,10 +53,10 @@ def reproduce(
     started = time.monotonic()
     from proofs_checks import Budget
     from symbolic_balance.evolution import Bank
-    from symbolic_balance.parallel import Pool
     from symbolic_balance.report.reproduction import folder, page
     from symbolic_balance.report.reproduction.plan import FULL, QUICK
     from symbolic_balance.report.reproduction.study import run_study
+    from symbolic_balance.support.parallel import Pool
 
     plan = QUICK if quick else FULL
     if three_types_up_to is not None:
@@ -90,7 +90,7 @@ def _check_claims(
 ) -> list[dict[str, Any]]:
     """Always on this machine: a cluster's threads would share sympy's and flint's state."""
     from proofs_checks import claim_titles
-    from symbolic_balance.parallel import Pool
+    from symbolic_balance.support.parallel import Pool
 
     # The last claim goes first: it compiles the simulation while other workers do the algebra.
     ids = list(claim_titles())

@@ -11,7 +11,7 @@ import typer
 
 from symbolic_balance.cli import options
 from symbolic_balance.cli.output import note, progress_display
-from symbolic_balance.progress import Progress
+from symbolic_balance.support.progress import Progress
 
 if TYPE_CHECKING:
     from symbolic_balance.evolution import Fixation, Threshold

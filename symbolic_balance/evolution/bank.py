@@ -11,7 +11,7 @@ from symbolic_balance.errors import InputError
 from symbolic_balance.evolution.generations import Piece, Samples, rough_seconds, sample, width
 from symbolic_balance.evolution.population import Composition, Source
 from symbolic_balance.evolution.store import Store
-from symbolic_balance.parallel import Pool
+from symbolic_balance.support.parallel import Pool
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from symbolic_balance.evolution import generations
 from symbolic_balance.evolution.bank import TASK_SECONDS, Bank
 from symbolic_balance.evolution.population import GENERATION_CAP, Game, Population, Source
-from symbolic_balance.progress import Progress
+from symbolic_balance.support.progress import Progress
 
 Array = NDArray[np.float64]
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from symbolic_balance.errors import InputError, UndecidedError
 from symbolic_balance.evolution.population import Composition, Source, as_composition, as_source
-from symbolic_balance.parallel import one_blas_thread
+from symbolic_balance.support.parallel import one_blas_thread
 
 Array = NDArray[np.float64]
 

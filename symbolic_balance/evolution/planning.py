@@ -21,8 +21,8 @@ from symbolic_balance.evolution.bank import Bank
 from symbolic_balance.evolution.chain import Chain, Estimate
 from symbolic_balance.evolution.generations import Samples, width
 from symbolic_balance.evolution.population import Source
-from symbolic_balance.parallel import one_blas_thread
-from symbolic_balance.progress import Progress
+from symbolic_balance.support.parallel import one_blas_thread
+from symbolic_balance.support.progress import Progress
 
 Array = NDArray[np.float64]
 Answer = TypeVar("Answer")

@@ -6,8 +6,8 @@ from itertools import combinations
 from typing import Any
 
 from symbolic_balance.errors import InputError, LimitError
-from symbolic_balance.scalars import as_count, as_fraction
-from symbolic_balance.text import quoted
+from symbolic_balance.support.scalars import as_count, as_fraction
+from symbolic_balance.support.text import quoted
 
 TYPES = ("A", "B", "D")
 DEFECTOR_OPINION = -10.0  # of everyone, for ever

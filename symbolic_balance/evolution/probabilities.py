@@ -21,7 +21,7 @@ from symbolic_balance.evolution.population import (
 )
 from symbolic_balance.evolution.results import Fixation, FixationPoint
 from symbolic_balance.evolution.settings import Settings, as_settings
-from symbolic_balance.progress import Progress, silent
+from symbolic_balance.support.progress import Progress, silent
 
 
 def fixation(

@@ -6,8 +6,8 @@ from typing import Any
 from symbolic_balance.errors import InputError
 from symbolic_balance.evolution.direct import MAX_RUNS
 from symbolic_balance.evolution.population import Game, Source, as_game, as_real, as_source
-from symbolic_balance.scalars import as_count
-from symbolic_balance.text import quoted
+from symbolic_balance.support.scalars import as_count
+from symbolic_balance.support.text import quoted
 
 MIN_STDERR = 1e-5  # the kernel's own error shows below this, and no bank would reach it
 

@@ -19,8 +19,8 @@ import numpy as np
 from symbolic_balance.errors import BalanceError, InputError
 from symbolic_balance.evolution.generations import Piece, Samples, width
 from symbolic_balance.evolution.population import DEFECTOR_OPINION, TYPES, Source
-from symbolic_balance.files import write_atomically
-from symbolic_balance.text import printable, quoted
+from symbolic_balance.support.files import write_atomically
+from symbolic_balance.support.text import printable, quoted
 
 FORMAT, VERSION = "symbolic-balance store", 1
 MARKER = "store.json"

@@ -28,7 +28,7 @@ from symbolic_balance.evolution.population import (
 from symbolic_balance.evolution.probabilities import by_direct_runs
 from symbolic_balance.evolution.results import Threshold, ThresholdPoint
 from symbolic_balance.evolution.settings import Settings, as_settings
-from symbolic_balance.progress import Progress, silent
+from symbolic_balance.support.progress import Progress, silent
 
 DEFAULT_RANGE = (1, 20)  # times the cost, as in the paper
 

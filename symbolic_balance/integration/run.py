@@ -18,8 +18,8 @@ from symbolic_balance.integration.taylor import GUARD_DIGITS, TaylorStepper
 from symbolic_balance.integration.walk import walk_to_end, walk_to_times
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model, as_model
-from symbolic_balance.scalars import as_count, as_fraction
-from symbolic_balance.text import quoted
+from symbolic_balance.support.scalars import as_count, as_fraction
+from symbolic_balance.support.text import quoted
 
 MAX_INTEGRATED_AGENTS = 1_000  # the stages of three runs then take about half a gigabyte
 MAX_TAYLOR_DIGITS = 300

@@ -17,7 +17,7 @@ from symbolic_balance.readers.layers import choose_layer
 from symbolic_balance.readers.reading import Reading
 from symbolic_balance.readers.source import damage_reported, open_archive
 from symbolic_balance.readers.ties import Ties, sparse_matrix
-from symbolic_balance.text import listed, quoted
+from symbolic_balance.support.text import listed, quoted
 
 MAX_SLICES = 10_000  # matrices in an array of three dimensions
 

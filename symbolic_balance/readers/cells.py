@@ -10,8 +10,8 @@ import numpy as np
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.readers.reading import Reading
-from symbolic_balance.scalars import MAX_NUMBER_LENGTH, Exact, parse_number
-from symbolic_balance.text import quoted
+from symbolic_balance.support.scalars import MAX_NUMBER_LENGTH, Exact, parse_number
+from symbolic_balance.support.text import quoted
 
 NAN = frozenset({"nan", "NaN", "NAN", "-nan"})
 GAPS = NAN | {

@@ -16,7 +16,7 @@ from symbolic_balance.readers.printouts import as_plain_rows
 from symbolic_balance.readers.reading import Reading
 from symbolic_balance.readers.source import blocks_of
 from symbolic_balance.readers.table import SAMPLE_ROWS, Table, ends_of, trimmed
-from symbolic_balance.text import quoted
+from symbolic_balance.support.text import quoted
 
 MAX_COLUMNS = 20_000  # above the 16,384 to which Excel may pad a row
 

@@ -18,7 +18,7 @@ from symbolic_balance.readers.table import SAMPLE_ROWS, Table, trimmed
 from symbolic_balance.readers.tie_ends import TieEnds
 from symbolic_balance.readers.ties import Ties, check_tie_count
 from symbolic_balance.readers.weights import check_attribute_count, plain_name, weighted_matrix
-from symbolic_balance.text import listed, quoted
+from symbolic_balance.support.text import listed, quoted
 
 _DIRECTIONS = {"directed": False, "undirected": True, "mutual": True, "": False}
 _ATTRIBUTE = re.compile(r"'([^']*)': (?:(?:np\.\w+|Decimal)\()?'?(Fraction\([^)]*|[^,')}]*)")

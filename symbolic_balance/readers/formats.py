@@ -8,7 +8,7 @@ from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.readers.reading import Reading
 from symbolic_balance.readers.source import Content, damage_reported, open_archive
-from symbolic_balance.text import listed
+from symbolic_balance.support.text import listed
 
 # Loaded on demand, so that a text file needs neither scipy nor openpyxl.
 _BINARY_READERS = {

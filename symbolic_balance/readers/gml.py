@@ -12,7 +12,7 @@ from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.readers.graphs import Graph, check_depth, chosen_graph, unescaped
 from symbolic_balance.readers.reading import STAGE, Reading
 from symbolic_balance.readers.source import CHUNK
-from symbolic_balance.text import quoted
+from symbolic_balance.support.text import quoted
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]\n"]|[^\s\[\]"]+')
 

@@ -14,7 +14,7 @@ from symbolic_balance.readers.layers import choose_layer
 from symbolic_balance.readers.reading import Reading, counted
 from symbolic_balance.readers.ties import Ties
 from symbolic_balance.readers.weights import check_attribute_count, weighted_matrix
-from symbolic_balance.text import listed, quoted
+from symbolic_balance.support.text import listed, quoted
 
 MAX_DEPTH = 100  # of nested elements or lists
 

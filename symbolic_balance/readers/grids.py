@@ -13,7 +13,7 @@ from symbolic_balance.readers.layouts import Layout, column_order, first_column,
 from symbolic_balance.readers.reading import Reading, counted
 from symbolic_balance.readers.table import Table, trimmed
 from symbolic_balance.readers.weights import SIGNS
-from symbolic_balance.text import listed, quoted
+from symbolic_balance.support.text import listed, quoted
 
 _CROSSES = {"x", "X", "×"}
 _MARGINS = {"total", "totals", "grand total", "sum", "all", "mean", "average"}

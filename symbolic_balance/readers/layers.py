@@ -11,7 +11,7 @@ from symbolic_balance.matrix import LabelledMatrix, object_array
 from symbolic_balance.readers.cells import whole_number
 from symbolic_balance.readers.reading import Reading, counted
 from symbolic_balance.readers.ties import Ties, sparse_matrix
-from symbolic_balance.text import listed, quoted
+from symbolic_balance.support.text import listed, quoted
 
 _MOST_LISTED = 40
 

@@ -21,7 +21,7 @@ from symbolic_balance.readers.reading import Reading
 from symbolic_balance.readers.source import lines_of
 from symbolic_balance.readers.ties import Ties, sparse_matrix
 from symbolic_balance.readers.weights import parse_weights
-from symbolic_balance.text import quoted
+from symbolic_balance.support.text import quoted
 
 Line = tuple[int, str]
 

@@ -6,9 +6,9 @@ from itertools import chain
 from typing import Any, TypeVar
 
 from symbolic_balance.errors import InputError
-from symbolic_balance.progress import Progress, silent
-from symbolic_balance.scalars import as_fraction
-from symbolic_balance.text import quoted
+from symbolic_balance.support.progress import Progress, silent
+from symbolic_balance.support.scalars import as_fraction
+from symbolic_balance.support.text import quoted
 
 FORMATS = (
     *("matrix", "edgelist", "pajek", "dl", "graphml", "gml", "gexf"),

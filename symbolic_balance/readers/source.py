@@ -19,9 +19,9 @@ from typing import Any
 
 from symbolic_balance.errors import BalanceError, InputError, LimitError
 from symbolic_balance.matrix import MAX_AGENTS, MAX_TIES
-from symbolic_balance.progress import Progress
 from symbolic_balance.readers.reading import STAGE, Reading
-from symbolic_balance.text import printable, quoted, shortened
+from symbolic_balance.support.progress import Progress
+from symbolic_balance.support.text import printable, quoted, shortened
 
 MAX_FILE_BYTES = 1_000_000_000  # twice the largest dense matrix at 17 digits; packed or unpacked
 # A small file may unpack to this much, and a larger one to this multiple of its size. Tables of

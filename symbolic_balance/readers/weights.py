@@ -13,7 +13,7 @@ from symbolic_balance.readers.cells import GAPS, Numbers, is_number
 from symbolic_balance.readers.layers import choose_layer
 from symbolic_balance.readers.reading import Reading, counted
 from symbolic_balance.readers.ties import Ties, sparse_matrix
-from symbolic_balance.text import listed, quoted
+from symbolic_balance.support.text import listed, quoted
 
 # For each name, the text of every tie; None where a graph format leaves the attribute out.
 Columns = Mapping[str, Sequence[str | None]]

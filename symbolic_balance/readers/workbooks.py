@@ -20,7 +20,7 @@ from symbolic_balance.readers.reading import STAGE, Reading
 from symbolic_balance.readers.source import CHUNK, damage_reported, open_archive
 from symbolic_balance.readers.table import Table, filled_count, trimmed
 from symbolic_balance.readers.tables import read_table
-from symbolic_balance.text import listed, quoted
+from symbolic_balance.support.text import listed, quoted
 
 MAX_SHEET_ROWS = 1_048_576  # Excel's own limit
 MAX_SHEET_CELLS = (MAX_DENSE_AGENTS + 100) ** 2  # the largest matrix, with labels and margins

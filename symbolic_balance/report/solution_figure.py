@@ -17,7 +17,7 @@ from symbolic_balance.report import style
 from symbolic_balance.solutions import Outcome, Solution
 from symbolic_balance.solutions.solution import CERTIFY_UP_TO
 from symbolic_balance.solutions.trajectory import double_flow
-from symbolic_balance.text import shortened
+from symbolic_balance.support.text import shortened
 
 OPINION_COLOURS = LinearSegmentedColormap.from_list(
     "opinions", [style.ENEMY, "white", style.FRIEND]

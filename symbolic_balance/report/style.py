@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from symbolic_balance.errors import InputError
-from symbolic_balance.text import quoted
+from symbolic_balance.support.text import quoted
 
 # The palette of Okabe and Ito, which readers with any common colour blindness can tell apart.
 BLUE, VERMILION, GREEN, ORANGE = "#0072B2", "#D55E00", "#009E73", "#E69F00"

@@ -8,7 +8,7 @@ import numpy as np
 
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.solutions.outcome import Outcome
-from symbolic_balance.text import printable
+from symbolic_balance.support.text import printable
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 

@@ -16,8 +16,6 @@ from symbolic_balance.errors import InputError, LimitError, PastBlowupError, Und
 from symbolic_balance.inputs import as_matrix
 from symbolic_balance.matrix import LabelledMatrix, check_size
 from symbolic_balance.models import EQUATIONS, Model, as_model
-from symbolic_balance.progress import Progress, silent
-from symbolic_balance.scalars import Exact, as_digits, as_entry, as_fraction
 from symbolic_balance.solutions.decimals import decimal_text
 from symbolic_balance.solutions.doubles import EPSILON
 from symbolic_balance.solutions.findings import Pattern, TimeFinding
@@ -26,7 +24,9 @@ from symbolic_balance.solutions.proved.constants import approximation
 from symbolic_balance.solutions.proved.prover import Prover
 from symbolic_balance.solutions.times import GUARD_DIGITS, BlowupTime
 from symbolic_balance.solutions.trajectory import double_flow
-from symbolic_balance.text import quoted
+from symbolic_balance.support.progress import Progress, silent
+from symbolic_balance.support.scalars import Exact, as_digits, as_entry, as_fraction
+from symbolic_balance.support.text import quoted
 
 if TYPE_CHECKING:
     from symbolic_balance.solutions.estimated.estimator import Estimator

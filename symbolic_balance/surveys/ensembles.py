@@ -11,8 +11,8 @@ import numpy as np
 from numpy.random import Generator
 
 from symbolic_balance.errors import InputError
+from symbolic_balance.support.text import quoted
 from symbolic_balance.surveys.normal import NormalStack, normal_parts
-from symbolic_balance.text import quoted
 
 Shape = tuple[int, int, int]
 

@@ -13,14 +13,14 @@ import numpy as np
 
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.models import Model, as_models
-from symbolic_balance.parallel import Pool
-from symbolic_balance.progress import Progress, silent
-from symbolic_balance.scalars import as_count, as_fraction
+from symbolic_balance.support.parallel import Pool
+from symbolic_balance.support.progress import Progress, silent
+from symbolic_balance.support.scalars import as_count, as_fraction
+from symbolic_balance.support.text import quoted
 from symbolic_balance.surveys.batches import decide
 from symbolic_balance.surveys.ensembles import ENSEMBLES, as_ensemble
 from symbolic_balance.surveys.result import Share, Survey, SurveyRow
 from symbolic_balance.surveys.verdicts import Verdicts
-from symbolic_balance.text import quoted
 
 MAX_SURVEY_AGENTS = 2_000  # one matrix then takes about a minute and half a gigabyte
 MAX_SURVEY_TIMES = 100_000_000  # samples * sizes * models; each keeps 8 bytes

@@ -8,7 +8,8 @@ import sympy
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model, as_model
-from symbolic_balance.progress import Progress, silent
+from symbolic_balance.support.progress import Progress, silent
+from symbolic_balance.support.text import listed, quoted
 from symbolic_balance.symbolic import limits
 from symbolic_balance.symbolic.constants import misjudged
 from symbolic_balance.symbolic.derivation import Derivation, step
@@ -22,7 +23,6 @@ from symbolic_balance.symbolic.riccati import riccati_form
 from symbolic_balance.symbolic.ring import Array, Ring, exceeds_digits
 from symbolic_balance.symbolic.spectrum import commute, groups
 from symbolic_balance.symbolic.variables import t
-from symbolic_balance.text import listed, quoted
 
 
 @dataclass(frozen=True)

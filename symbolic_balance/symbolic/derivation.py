@@ -8,6 +8,7 @@ from typing import Any
 import sympy
 
 from symbolic_balance.models import EQUATIONS, Model
+from symbolic_balance.support.text import printable
 from symbolic_balance.symbolic.printing import (
     Prose,
     latex_display,
@@ -18,7 +19,6 @@ from symbolic_balance.symbolic.printing import (
     prose,
     typeset,
 )
-from symbolic_balance.text import printable
 
 _WIDTH = 100
 _TABLE_WIDTH = 120

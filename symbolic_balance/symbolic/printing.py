@@ -9,8 +9,8 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
+from symbolic_balance.support.text import printable
 from symbolic_balance.symbolic.variables import t
-from symbolic_balance.text import printable
 
 _LINE = 60  # characters of a formula that fit across a page
 _WIDEST_MATRIX = 80  # more, since fractions are set smaller in a matrix

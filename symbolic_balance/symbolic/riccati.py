@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import sympy
 
-from symbolic_balance.progress import Progress
+from symbolic_balance.support.progress import Progress
 from symbolic_balance.symbolic import limits
 from symbolic_balance.symbolic.derivation import step
 from symbolic_balance.symbolic.form import (

@@ -9,15 +9,15 @@ import sympy
 from symbolic_balance.errors import InputError
 from symbolic_balance.inputs import as_matrix
 from symbolic_balance.models import EQUATIONS, Model, as_model
-from symbolic_balance.progress import Progress, silent
-from symbolic_balance.scalars import as_count
+from symbolic_balance.support.progress import Progress, silent
+from symbolic_balance.support.scalars import as_count
+from symbolic_balance.support.text import quoted
 from symbolic_balance.symbolic import blocks, hamiltonian, limits, scalar, toeplitz
 from symbolic_balance.symbolic.checks import require_zero
 from symbolic_balance.symbolic.closed_forms import derive_matrix
 from symbolic_balance.symbolic.derivation import Derivation, step
 from symbolic_balance.symbolic.printing import sentences
 from symbolic_balance.symbolic.variables import a, alpha, beta
-from symbolic_balance.text import quoted
 
 _LARGEST_EXPANDED_RATIO = 2  # Q P^-1 entry by entry fills pages from size 3 on
 _LARGEST_EXPANDED_DETERMINANT = 4

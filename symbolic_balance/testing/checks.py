@@ -17,11 +17,11 @@ from symbolic_balance.inputs import as_matrix
 from symbolic_balance.integration.doubles import NOISE
 from symbolic_balance.integration.run import integrate
 from symbolic_balance.models import EQUATIONS, Model, as_model
-from symbolic_balance.scalars import as_count, as_fraction
 from symbolic_balance.solutions import solve
+from symbolic_balance.support.scalars import as_count, as_fraction
+from symbolic_balance.support.text import quoted, shortened
 from symbolic_balance.testing import strategies
 from symbolic_balance.testing.search import Mismatch, smallest_mismatch
-from symbolic_balance.text import quoted, shortened
 
 MAX_EXAMPLES = 1_000_000
 _RTOL_RANGE = (1e-15, 0.1)  # from the rounding of the exact answer to no check at all

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.errors import Flaky, Unsatisfiable
 
 from symbolic_balance.errors import InputError
-from symbolic_balance.interrupts import lasting_interrupts
+from symbolic_balance.support.interrupts import lasting_interrupts
 
 
 class Mismatch(Exception):

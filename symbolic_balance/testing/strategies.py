@@ -15,9 +15,9 @@ from scipy.linalg import block_diag
 from symbolic_balance.errors import InputError
 from symbolic_balance.inputs import as_matrix
 from symbolic_balance.models import as_model
-from symbolic_balance.scalars import as_count, as_fraction
 from symbolic_balance.solutions import solve
-from symbolic_balance.text import quoted
+from symbolic_balance.support.scalars import as_count, as_fraction
+from symbolic_balance.support.text import quoted
 
 MAX_DRAWN_SIZE = 30  # hypothesis gives up on examples of much more than a thousand choices
 

@@ -15,15 +15,15 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import symbolic_balance as sb
-from symbolic_balance import parallel
-from symbolic_balance.parallel import Pool
+from symbolic_balance.support import parallel
+from symbolic_balance.support.parallel import Pool
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
 
 # A script without a __main__ guard, whose workers are busy for an hour.
 SLEEPER = """
 import time
-from symbolic_balance.parallel import Pool
+from symbolic_balance.support.parallel import Pool
 with Pool(workers=2) as pool:
     for _ in pool.map(time.sleep, [0.2, 0.2, 3600, 3600]):
         print("working", flush=True)

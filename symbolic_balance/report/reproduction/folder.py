@@ -13,7 +13,7 @@ from pathlib import Path
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.evolution.store import Store, write_atomically
-from symbolic_balance.text import listed, printable
+from symbolic_balance.support.text import listed, printable
 
 MANIFEST, BANK = "manifest.json", "bank"
 FORMAT, VERSION = "symbolic-balance report", 1

@@ -14,8 +14,6 @@ import jinja2
 import matplotlib.style
 
 from symbolic_balance import __version__
-from symbolic_balance.parallel import Pool
-from symbolic_balance.progress import Progress, silent
 from symbolic_balance.report.reproduction import evolution_exhibits, model_exhibits, plan
 from symbolic_balance.report.reproduction.exhibit import Exhibit, as_json_file, images
 from symbolic_balance.report.reproduction.findings import paper_findings
@@ -23,6 +21,8 @@ from symbolic_balance.report.reproduction.judging import threshold_text
 from symbolic_balance.report.reproduction.open_questions import open_findings
 from symbolic_balance.report.reproduction.study import Study
 from symbolic_balance.report.reproduction.wording import EQUATIONS, in_words, plus_minus
+from symbolic_balance.support.parallel import Pool
+from symbolic_balance.support.progress import Progress, silent
 
 PAGE, SUMMARY = "index.html", "summary.json"
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
-from symbolic_balance.scalars import as_count
+from symbolic_balance.support.scalars import as_count
 
 PAPER_SIZES = (10, 20, 30, 40, 50, 60)
 PAPER_GAMMA, PAPER_GAMMA_REACH = 1.72, 0.037  # and half the width of its 95 % interval

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from symbolic_balance.evolution import Bank, Fixation, Threshold, fixation, threshold
-from symbolic_balance.progress import Progress, silent
 from symbolic_balance.report.reproduction.plan import (
     MAIN,
     NO_SELF_PLAY,
@@ -15,6 +14,7 @@ from symbolic_balance.report.reproduction.plan import (
     Plan,
     Rules,
 )
+from symbolic_balance.support.progress import Progress, silent
 from symbolic_balance.surveys import Survey, survey
 
 Contest = tuple[str, Rules]  # the types that start with equal shares, and the rules

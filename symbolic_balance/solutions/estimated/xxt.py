@@ -16,11 +16,11 @@ from numpy.polynomial import chebyshev
 from scipy.optimize import brentq
 
 from symbolic_balance.errors import UndecidedError
-from symbolic_balance.progress import Progress
 from symbolic_balance.solutions.doubles import EPSILON, xxt_pole
 from symbolic_balance.solutions.estimated import krylov
 from symbolic_balance.solutions.estimated.estimate import SAFETY, Estimate, never, projector
 from symbolic_balance.solutions.estimated.network import Network
+from symbolic_balance.support.progress import Progress
 
 MAX_TERMS = 600  # of the Chebyshev series, which reach to 0.05 % from the pole
 _MAX_ROUNDS = 30  # 3 or 4 are usual

@@ -8,14 +8,14 @@ from flint import arb, ctx
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.precision import precision
-from symbolic_balance.scalars import Exact
 from symbolic_balance.solutions.proved.balls import (
     midpoint_fraction,
     power_of_two,
     rational_ball,
     within,
 )
-from symbolic_balance.text import quoted
+from symbolic_balance.support.scalars import Exact
+from symbolic_balance.support.text import quoted
 
 _RETRIES = 6  # doublings of the precision, for an expression in which digits cancel
 _GUARD_BITS = 32

@@ -15,7 +15,6 @@ from symbolic_balance.errors import UndecidedError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
 from symbolic_balance.precision import precision
-from symbolic_balance.progress import Progress
 from symbolic_balance.solutions.findings import Pattern, TimeFinding
 from symbolic_balance.solutions.proved import balls
 from symbolic_balance.solutions.proved.constants import entry_ball
@@ -27,6 +26,7 @@ from symbolic_balance.solutions.proved.x2_exact import Polynomial
 from symbolic_balance.solutions.proved.x2_simple import SimpleEigenvalue
 from symbolic_balance.solutions.proved.xxt_simple import SimpleZero
 from symbolic_balance.solutions.proved.xxt_walk import Walk
+from symbolic_balance.support.progress import Progress
 
 Answer = TypeVar("Answer")
 

@@ -22,8 +22,8 @@ from typing import Any, Self, TypeVar
 
 from symbolic_balance import __version__
 from symbolic_balance.errors import BalanceError, InputError
-from symbolic_balance.scalars import as_count
-from symbolic_balance.text import quoted, shortened
+from symbolic_balance.support.scalars import as_count
+from symbolic_balance.support.text import quoted, shortened
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -33,7 +33,7 @@ CONNECT_SECONDS = 4  # for a scheduler to answer, and again for its first worker
 DESERTED_SECONDS = 60  # without any worker during a run: long enough for one to be restarted
 
 _TASKS_PER_WORKER = 8  # in flight, so that one slow task does not idle the other workers
-_WORKER_CODE = "from symbolic_balance.parallel import _serve; _serve()"
+_WORKER_CODE = "from symbolic_balance.support.parallel import _serve; _serve()"
 
 
 class Pool:

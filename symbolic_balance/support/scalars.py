@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from symbolic_balance.errors import InputError, LimitError
-from symbolic_balance.text import quoted
+from symbolic_balance.support.text import quoted
 
 # Each stands for exactly its as_integer_ratio(). Decimal is the cheapest to parse and to keep.
 Exact = int | float | Decimal | Fraction
