@@ -98,7 +98,7 @@ def _cancels(entry: Any) -> bool:
 def _simplifies(entry: Any) -> bool:
     import sympy
 
-    from symbolic_balance.symbolic.constants import misjudged
+    from symbolic_balance.symbolic.algebra.second_opinion import misjudged
 
     return bool(entry.is_commutative and misjudged(entry) is None and sympy.simplify(entry) == 0)
 
@@ -108,7 +108,7 @@ def _nonzero_point(entry: Any) -> tuple[dict[str, Any], Any] | None:
     import sympy
     from sympy.core.assumptions import check_assumptions
 
-    from symbolic_balance.symbolic.constants import is_nonzero
+    from symbolic_balance.symbolic.algebra.second_opinion import is_nonzero
 
     symbols = sorted(entry.free_symbols, key=str)
     if not entry.is_commutative:

@@ -15,8 +15,8 @@ from matplotlib.ticker import SymmetricalLogLocator
 from symbolic_balance.errors import UndecidedError
 from symbolic_balance.report import style
 from symbolic_balance.solutions import Outcome, Solution
+from symbolic_balance.solutions.estimated.trajectory import double_flow
 from symbolic_balance.solutions.solution import CERTIFY_UP_TO
-from symbolic_balance.solutions.trajectory import double_flow
 from symbolic_balance.support.text import shortened
 
 OPINION_COLOURS = LinearSegmentedColormap.from_list(

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from symbolic_balance.solutions.findings import Pattern
+from symbolic_balance.solutions.answers import Pattern
 from symbolic_balance.support.text import listed
 
 Split = list[list[str]]

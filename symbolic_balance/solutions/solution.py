@@ -12,18 +12,18 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import mpmath
 import numpy as np
 
+from symbolic_balance.arithmetic.decimals import decimal_text
+from symbolic_balance.arithmetic.entries import approximation
 from symbolic_balance.errors import InputError, LimitError, PastBlowupError, UndecidedError
 from symbolic_balance.inputs import as_matrix
 from symbolic_balance.matrix import LabelledMatrix, check_size
 from symbolic_balance.models import EQUATIONS, Model, as_model
-from symbolic_balance.solutions.decimals import decimal_text
-from symbolic_balance.solutions.doubles import EPSILON
-from symbolic_balance.solutions.findings import Pattern, TimeFinding
+from symbolic_balance.solutions.answers import Pattern, TimeFinding
+from symbolic_balance.solutions.estimated.dense_pole import EPSILON
+from symbolic_balance.solutions.estimated.trajectory import double_flow
 from symbolic_balance.solutions.outcome import Outcome, describe, html_table, outcome_of
-from symbolic_balance.solutions.proved.constants import approximation
 from symbolic_balance.solutions.proved.prover import Prover
 from symbolic_balance.solutions.times import GUARD_DIGITS, BlowupTime
-from symbolic_balance.solutions.trajectory import double_flow
 from symbolic_balance.support.progress import Progress, silent
 from symbolic_balance.support.scalars import Exact, as_digits, as_entry, as_fraction
 from symbolic_balance.support.text import quoted

@@ -11,10 +11,10 @@ from typing import Any
 import mpmath
 from mpmath.libmp import dps_to_prec, from_rational
 
+from symbolic_balance.arithmetic.decimals import decimal_text, last_place, rounded
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
-from symbolic_balance.solutions.decimals import decimal_text, last_place, rounded
-from symbolic_balance.solutions.findings import TimeFinding
+from symbolic_balance.solutions.answers import TimeFinding
 
 ENCLOSURE_DIGITS = 2  # the enclosure is this much finer than the digits asked for
 GUARD_DIGITS = ENCLOSURE_DIGITS + 1  # which takes a value that is finer still

@@ -13,7 +13,7 @@ from collections import defaultdict
 import numpy as np
 
 from symbolic_balance.models import Model
-from symbolic_balance.solutions.doubles import EPSILON, xxt_pole
+from symbolic_balance.solutions.estimated.dense_pole import EPSILON, xxt_pole
 from symbolic_balance.surveys.normal import NormalStack
 from symbolic_balance.surveys.verdicts import Verdicts, exact_verdict, smaller_side
 

@@ -11,7 +11,7 @@ from symbolic_balance.models import Model, as_model
 from symbolic_balance.support.progress import Progress, silent
 from symbolic_balance.support.text import listed, quoted
 from symbolic_balance.symbolic import limits
-from symbolic_balance.symbolic.constants import misjudged
+from symbolic_balance.symbolic.algebra.second_opinion import misjudged
 from symbolic_balance.symbolic.derivation import Derivation, step
 from symbolic_balance.symbolic.evaluation import ClosedForm
 from symbolic_balance.symbolic.form import Abbreviations, Form

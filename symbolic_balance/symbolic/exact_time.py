@@ -18,13 +18,13 @@ import flint
 import numpy as np
 import sympy
 
+from symbolic_balance.arithmetic.expressions import Balls
+from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.errors import LimitError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model, as_model
-from symbolic_balance.precision import precision
 from symbolic_balance.symbolic import limits
-from symbolic_balance.symbolic.balls import Balls
-from symbolic_balance.symbolic.constants import misjudged
+from symbolic_balance.symbolic.algebra.second_opinion import misjudged
 from symbolic_balance.symbolic.ring import Array, Polynomial, Ring, exceeds_digits
 from symbolic_balance.symbolic.roots import (
     discriminant,

@@ -8,8 +8,8 @@ import flint
 import sympy
 
 from symbolic_balance.models import EQUATIONS, Model
+from symbolic_balance.symbolic.algebra.second_opinion import is_nonzero
 from symbolic_balance.symbolic.checks import require
-from symbolic_balance.symbolic.constants import is_nonzero
 from symbolic_balance.symbolic.derivation import Step
 from symbolic_balance.symbolic.hamiltonian import frequency_flow
 from symbolic_balance.symbolic.ring import Array, Polynomial, Ring, array

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 import flint
 import sympy
 from mpmath.libmp import from_man_exp
 
-from symbolic_balance.precision import precision
+from symbolic_balance.arithmetic.precision import precision
+from symbolic_balance.arithmetic.real_roots import real_root_balls
 from symbolic_balance.symbolic import limits
 from symbolic_balance.symbolic.ring import Polynomial, Ring, constant
 
@@ -50,16 +50,6 @@ def approximation(ball: Any, bits: int) -> sympy.Float:
     """The midpoint, rounded."""
     mantissa, exponent = map(int, ball.mid().man_exp())
     return sympy.Float._new(from_man_exp(mantissa, exponent, bits, "n"), bits)
-
-
-@lru_cache(maxsize=256)
-def real_root_balls(coefficients: tuple[int, ...], bits: int) -> tuple[Any, ...]:
-    """Disjoint balls around the real roots, in rising order. The constant term comes first."""
-    with precision(bits):
-        roots: Any = flint.fmpz_poly(list(coefficients)).complex_roots()
-        # Arb sets the imaginary part to exactly zero for the real roots, and only for those.
-        real = [root.real for root, _ in roots if root.imag.is_zero()]
-        return tuple(sorted(real, key=lambda ball: ball.mid()))
 
 
 def is_rational(ring: Ring, polynomial: Polynomial) -> bool:

@@ -8,7 +8,7 @@ the pairs. Under X X there is no omega, and the alpha are the real eigenvalues o
 import sympy
 
 from symbolic_balance.models import Model
-from symbolic_balance.symbolic.constants import is_nonzero
+from symbolic_balance.symbolic.algebra.second_opinion import is_nonzero
 from symbolic_balance.symbolic.ring import Array, Polynomial, Ring
 from symbolic_balance.symbolic.roots import (
     discriminant,

@@ -10,16 +10,16 @@ from flint import arb, fmpz_poly
 from hypothesis import given
 from hypothesis import strategies as st
 
+from symbolic_balance.arithmetic.bounded import Bounded, top_eigenvalue_above
+from symbolic_balance.arithmetic.precision import precision
+from symbolic_balance.arithmetic.real_roots import largest_positive_root
 from symbolic_balance.inputs import as_matrix
-from symbolic_balance.precision import precision
-from symbolic_balance.solutions.proved import xxt_simple
-from symbolic_balance.solutions.proved.bounded import Bounded, top_eigenvalue_above
-from symbolic_balance.solutions.proved.real_roots import largest_positive_root
 from symbolic_balance.solutions.proved.route import NotApplicable
 from symbolic_balance.solutions.proved.start import Start
-from symbolic_balance.solutions.proved.x2_exact import Polynomial
-from symbolic_balance.solutions.proved.x2_simple import SimpleEigenvalue
-from symbolic_balance.solutions.proved.xxt_walk import Walk
+from symbolic_balance.solutions.proved.x2.polynomial import Polynomial
+from symbolic_balance.solutions.proved.x2.simple_eigenvalue import SimpleEigenvalue
+from symbolic_balance.solutions.proved.xxt import simple_zero
+from symbolic_balance.solutions.proved.xxt.walk import Walk
 
 seeds = st.integers(0, 2**32)
 
@@ -63,7 +63,7 @@ def test_the_largest_positive_root_is_sympys(coefficients):
 
 
 @pytest.mark.parametrize(
-    ("quick", "general"), [(SimpleEigenvalue, Polynomial), (xxt_simple.SimpleZero, Walk)]
+    ("quick", "general"), [(SimpleEigenvalue, Polynomial), (simple_zero.SimpleZero, Walk)]
 )
 @given(seeds, st.integers(4, 9))
 def test_the_two_routes_enclose_the_same_answer(quick, general, seed, size):
@@ -84,10 +84,10 @@ def test_a_later_zero_is_not_certified_as_the_first(monkeypatch):
     x[:2, :2], x[2:, 2:] = [[0.9, 0.4], [0.1, 0.2]], [[0.5, 0.3], [0.1, 0.1]]
     slower = x.copy()
     slower[:2, :2] = [[0, 0.15], [-0.15, 0]]
-    honest = xxt_simple.xxt_pole
-    monkeypatch.setattr(xxt_simple, "xxt_pole", lambda _: honest(slower))
+    honest = simple_zero.xxt_pole
+    monkeypatch.setattr(simple_zero, "xxt_pole", lambda _: honest(slower))
     with precision(64), pytest.raises(NotApplicable):
-        xxt_simple.SimpleZero(Start(as_matrix(x))).time(60)
+        simple_zero.SimpleZero(Start(as_matrix(x))).time(60)
 
 
 def test_a_smaller_eigenvalue_is_not_certified_as_the_largest(monkeypatch):

@@ -5,7 +5,7 @@ import pytest
 import sympy
 
 import symbolic_balance as sb
-from symbolic_balance.solutions.proved.constants import has_enclosure
+from symbolic_balance.arithmetic.entries import has_enclosure
 
 FAINT = sympy.acosh(1 + sympy.Rational(1, 10**20))  # 1.4e-10, which sympy simplifies to 0
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from symbolic_balance.solutions import graph
-from symbolic_balance.solutions.doubles import EPSILON
-from symbolic_balance.solutions.findings import UNKNOWN
+from symbolic_balance.solutions.answers import UNKNOWN
+from symbolic_balance.solutions.estimated.dense_pole import EPSILON
 
 SAFETY = 10  # an error estimate is multiplied by this before a sign or a tie is judged by it
 

@@ -10,10 +10,10 @@ import numpy as np
 from symbolic_balance.errors import LimitError, UndecidedError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
+from symbolic_balance.solutions.answers import Pattern, TimeFinding
 from symbolic_balance.solutions.estimated import x2, xxt
 from symbolic_balance.solutions.estimated.estimate import Estimate, Factor
 from symbolic_balance.solutions.estimated.network import Network
-from symbolic_balance.solutions.findings import Pattern, TimeFinding
 from symbolic_balance.support.progress import Progress
 
 MAX_MPMATH_AGENTS = 2_000  # mpmath keeps about 300 bytes for an entry

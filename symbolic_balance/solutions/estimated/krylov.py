@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.linalg import ArpackError, LinearOperator, eigs, eigsh
 
 from symbolic_balance.errors import UndecidedError
-from symbolic_balance.solutions.doubles import EPSILON
+from symbolic_balance.solutions.estimated.dense_pole import EPSILON
 from symbolic_balance.solutions.estimated.estimate import SAFETY
 
 Product = Callable[[np.ndarray], np.ndarray]

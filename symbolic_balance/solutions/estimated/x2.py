@@ -13,8 +13,8 @@ from scipy import linalg, sparse
 
 from symbolic_balance.errors import UndecidedError
 from symbolic_balance.solutions import graph
-from symbolic_balance.solutions.doubles import EPSILON
 from symbolic_balance.solutions.estimated import krylov
+from symbolic_balance.solutions.estimated.dense_pole import EPSILON
 from symbolic_balance.solutions.estimated.estimate import SAFETY, Estimate, Factor, never
 from symbolic_balance.solutions.estimated.network import MAX_DENSE_PART, Network
 

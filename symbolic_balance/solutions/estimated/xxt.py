@@ -16,8 +16,8 @@ from numpy.polynomial import chebyshev
 from scipy.optimize import brentq
 
 from symbolic_balance.errors import UndecidedError
-from symbolic_balance.solutions.doubles import EPSILON, xxt_pole
 from symbolic_balance.solutions.estimated import krylov
+from symbolic_balance.solutions.estimated.dense_pole import EPSILON, xxt_pole
 from symbolic_balance.solutions.estimated.estimate import SAFETY, Estimate, never, projector
 from symbolic_balance.solutions.estimated.network import Network
 from symbolic_balance.support.progress import Progress

@@ -8,9 +8,9 @@ import math
 
 from flint import arb, arb_mat, ctx
 
+from symbolic_balance.arithmetic.balls import identity, magnitude, norm_above, widened
+from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.models import Model
-from symbolic_balance.precision import precision
-from symbolic_balance.solutions.proved.balls import identity, magnitude, norm_above, widened
 from symbolic_balance.solutions.proved.start import Start
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from flint import arb, arb_mat
 
-from symbolic_balance.solutions.proved.balls import (
+from symbolic_balance.arithmetic.balls import (
     column,
     magnitude,
     power_of_two,

@@ -11,21 +11,21 @@ import mpmath
 import numpy as np
 from flint import arb, arb_mat
 
+from symbolic_balance.arithmetic import balls
+from symbolic_balance.arithmetic.entries import entry_ball
+from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.errors import UndecidedError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
-from symbolic_balance.precision import precision
-from symbolic_balance.solutions.findings import Pattern, TimeFinding
-from symbolic_balance.solutions.proved import balls
-from symbolic_balance.solutions.proved.constants import entry_ball
+from symbolic_balance.solutions.answers import Pattern, TimeFinding
 from symbolic_balance.solutions.proved.flow import value_at
 from symbolic_balance.solutions.proved.route import NotApplicable, Route, has_bits
 from symbolic_balance.solutions.proved.start import Start
-from symbolic_balance.solutions.proved.x2_approximate import Approximation
-from symbolic_balance.solutions.proved.x2_exact import Polynomial
-from symbolic_balance.solutions.proved.x2_simple import SimpleEigenvalue
-from symbolic_balance.solutions.proved.xxt_simple import SimpleZero
-from symbolic_balance.solutions.proved.xxt_walk import Walk
+from symbolic_balance.solutions.proved.x2.approximation import Approximation
+from symbolic_balance.solutions.proved.x2.polynomial import Polynomial
+from symbolic_balance.solutions.proved.x2.simple_eigenvalue import SimpleEigenvalue
+from symbolic_balance.solutions.proved.xxt.simple_zero import SimpleZero
+from symbolic_balance.solutions.proved.xxt.walk import Walk
 from symbolic_balance.support.progress import Progress
 
 Answer = TypeVar("Answer")

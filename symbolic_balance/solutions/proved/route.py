@@ -8,14 +8,14 @@ from typing import Protocol
 import numpy as np
 from flint import arb, arb_mat
 
-from symbolic_balance.solutions.findings import UNKNOWN, Pattern
-from symbolic_balance.solutions.proved.balls import (
+from symbolic_balance.arithmetic.balls import (
     column,
     identity,
     magnitude,
     norm,
     scaled_midpoints,
 )
+from symbolic_balance.solutions.answers import UNKNOWN, Pattern
 
 PROBABLY_ZERO_BITS = 200  # a weight this small is worth the exact arithmetic that may prove it zero
 

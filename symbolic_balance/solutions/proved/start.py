@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from flint import arb_mat, fmpq, fmpq_mat, fmpz_mat
 
+from symbolic_balance.arithmetic.balls import power_of_two
+from symbolic_balance.arithmetic.bounded import Bounded
+from symbolic_balance.arithmetic.entries import entry_ball, expands_to_zero, has_enclosure
+from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.errors import UndecidedError
 from symbolic_balance.matrix import LabelledMatrix, object_array
-from symbolic_balance.precision import precision
-from symbolic_balance.solutions.proved.balls import power_of_two
-from symbolic_balance.solutions.proved.bounded import Bounded
-from symbolic_balance.solutions.proved.constants import entry_ball, expands_to_zero, has_enclosure
 from symbolic_balance.support.progress import Progress, silent
 from symbolic_balance.support.scalars import Exact
 

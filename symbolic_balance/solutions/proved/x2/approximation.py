@@ -8,15 +8,15 @@ and read the limit off X(t) very close to the end.
 import numpy as np
 from flint import acb_mat, arb
 
-from symbolic_balance.errors import UndecidedError
-from symbolic_balance.precision import precision
-from symbolic_balance.solutions.proved.balls import (
+from symbolic_balance.arithmetic.balls import (
     norm_above,
     power_of_two,
     scaled_midpoints,
     widened,
     within,
 )
+from symbolic_balance.arithmetic.precision import precision
+from symbolic_balance.errors import UndecidedError
 from symbolic_balance.solutions.proved.flow import value_at
 from symbolic_balance.solutions.proved.route import Limit
 from symbolic_balance.solutions.proved.start import Start

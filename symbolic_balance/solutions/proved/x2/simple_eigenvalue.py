@@ -12,9 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from flint import arb, arb_mat
 
-from symbolic_balance.precision import precision
-from symbolic_balance.solutions import graph
-from symbolic_balance.solutions.proved.balls import (
+from symbolic_balance.arithmetic.balls import (
     column,
     magnitude,
     norm,
@@ -22,7 +20,9 @@ from symbolic_balance.solutions.proved.balls import (
     widened,
     within,
 )
-from symbolic_balance.solutions.proved.bounded import Bounded, above, eye
+from symbolic_balance.arithmetic.bounded import Bounded, above, eye
+from symbolic_balance.arithmetic.precision import precision
+from symbolic_balance.solutions import graph
 from symbolic_balance.solutions.proved.newton import Newton
 from symbolic_balance.solutions.proved.route import (
     PROBABLY_ZERO_BITS,

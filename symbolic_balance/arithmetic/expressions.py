@@ -7,7 +7,7 @@ from typing import Any
 import flint
 import sympy
 
-from symbolic_balance.symbolic.roots import real_root_balls
+from symbolic_balance.arithmetic.real_roots import real_root_balls
 
 _TRIGONOMETRIC = ("sin", "cos", "tan", "asin", "acos", "atan")
 _HYPERBOLIC = tuple(f"{name}h" for name in _TRIGONOMETRIC)

@@ -10,7 +10,7 @@ import numpy as np
 from flint import arb, arb_mat, fmpq
 from mpmath.libmp import from_man_exp
 
-from symbolic_balance.precision import precision
+from symbolic_balance.arithmetic.precision import precision
 
 
 def bits_for(digits: int) -> int:

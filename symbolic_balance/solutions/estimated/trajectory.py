@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from symbolic_balance.models import Model
-from symbolic_balance.solutions.doubles import cosines_and_sines, skew_spectrum
+from symbolic_balance.solutions.estimated.dense_pole import cosines_and_sines, skew_spectrum
 
 # X(t), and the factor by which rounding errors may have grown in it.
 Flow = Callable[[float], tuple[np.ndarray, float]]

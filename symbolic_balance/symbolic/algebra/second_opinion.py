@@ -10,8 +10,8 @@ from typing import Any
 import flint
 import sympy
 
-from symbolic_balance.precision import precision
-from symbolic_balance.symbolic.balls import Balls
+from symbolic_balance.arithmetic.expressions import Balls
+from symbolic_balance.arithmetic.precision import precision
 
 _PRECISIONS = (128, 2_048, 65_536)  # bits; the last is above the length of any entry
 _CLEAR_BITS = 50  # of a ball that has settled a value

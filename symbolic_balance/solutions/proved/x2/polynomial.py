@@ -17,10 +17,10 @@ from functools import cached_property
 
 from flint import arb, arb_mat, fmpz_mat, fmpz_poly
 
+from symbolic_balance.arithmetic.balls import every_entry_has
+from symbolic_balance.arithmetic.precision import precision
+from symbolic_balance.arithmetic.real_roots import Root, largest_positive_root
 from symbolic_balance.errors import UndecidedError
-from symbolic_balance.precision import precision
-from symbolic_balance.solutions.proved.balls import every_entry_has
-from symbolic_balance.solutions.proved.real_roots import Root, largest_positive_root
 from symbolic_balance.solutions.proved.route import Limit
 from symbolic_balance.solutions.proved.start import Start
 

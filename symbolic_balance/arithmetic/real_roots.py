@@ -5,10 +5,13 @@ apart. Descartes' rule of signs looks only where we need to. An irreducible poly
 two or more has no rational root, so no endpoint below is ever a root.
 """
 
+from functools import lru_cache
 from itertools import pairwise
+from typing import Any
 
 from flint import arb, fmpq, fmpq_poly, fmpz_poly
 
+from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.errors import UndecidedError
 
 MAX_BISECTIONS = 400_000
@@ -64,6 +67,16 @@ def largest_positive_root(polynomial: fmpz_poly) -> Root | None:
         f"Two eigenvalues could not be told apart within the cap of {MAX_BISECTIONS:,} "
         "bisections. Round the entries."
     )
+
+
+@lru_cache(maxsize=256)
+def real_root_balls(coefficients: tuple[int, ...], bits: int) -> tuple[Any, ...]:
+    """Disjoint balls around the real roots, in rising order. The constant term comes first."""
+    with precision(bits):
+        roots: Any = fmpz_poly(list(coefficients)).complex_roots()
+        # Arb sets the imaginary part to exactly zero for the real roots, and only for those.
+        real = [root.real for root, _ in roots if root.imag.is_zero()]
+        return tuple(sorted(real, key=lambda ball: ball.mid()))
 
 
 def _log2(number: fmpq) -> int:

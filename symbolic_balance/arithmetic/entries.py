@@ -6,14 +6,14 @@ from typing import Any
 
 from flint import arb, ctx
 
-from symbolic_balance.errors import InputError
-from symbolic_balance.precision import precision
-from symbolic_balance.solutions.proved.balls import (
+from symbolic_balance.arithmetic.balls import (
     midpoint_fraction,
     power_of_two,
     rational_ball,
     within,
 )
+from symbolic_balance.arithmetic.precision import precision
+from symbolic_balance.errors import InputError
 from symbolic_balance.support.scalars import Exact
 from symbolic_balance.support.text import quoted
 
@@ -81,7 +81,7 @@ def expands_to_zero(difference: Any) -> bool:
 
 def _enclose(expression: Any) -> arb:
     """NaN for whatever Arb has no real function for."""
-    from symbolic_balance.symbolic.balls import Balls  # sympy is loaded by now
+    from symbolic_balance.arithmetic.expressions import Balls  # sympy is loaded by now
 
     return Balls()(expression)
 

@@ -12,9 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from flint import arb, arb_mat
 
-from symbolic_balance.precision import precision
-from symbolic_balance.solutions.doubles import Pole, cosines_and_sines, xxt_pole
-from symbolic_balance.solutions.proved.balls import (
+from symbolic_balance.arithmetic.balls import (
     column,
     magnitude,
     norm,
@@ -22,11 +20,13 @@ from symbolic_balance.solutions.proved.balls import (
     widened,
     within,
 )
-from symbolic_balance.solutions.proved.bounded import Bounded, above, eye, top_eigenvalue_above
+from symbolic_balance.arithmetic.bounded import Bounded, above, eye, top_eigenvalue_above
+from symbolic_balance.arithmetic.precision import precision
+from symbolic_balance.solutions.estimated.dense_pole import Pole, cosines_and_sines, xxt_pole
 from symbolic_balance.solutions.proved.newton import Newton
 from symbolic_balance.solutions.proved.route import Limit, NotApplicable, has_bits
 from symbolic_balance.solutions.proved.start import Start
-from symbolic_balance.solutions.proved.xxt_structure import Structure
+from symbolic_balance.solutions.proved.xxt.structure import Structure
 
 _MARGIN = 1 + 2.0**-32  # the gap is proved up to this multiple of the time that doubles found
 _MAX_TERMS = 300  # of the cotangent's series; more are needed only close to its pole

@@ -15,7 +15,7 @@ from functools import cached_property
 import numpy as np
 from flint import arb, arb_mat
 
-from symbolic_balance.solutions.proved.balls import power_of_two, radius, scaled_midpoints
+from symbolic_balance.arithmetic.balls import power_of_two, radius, scaled_midpoints
 
 ROUNDOFF = 2.0**-53
 # Covers the rounding in a bound's own arithmetic, the worst being a sum of n^2 < 2^25 squares.

@@ -11,11 +11,11 @@ from functools import cached_property
 import numpy as np
 from flint import arb, arb_mat, arb_poly, fmpz_mat
 
+from symbolic_balance.arithmetic.balls import column, norm_above, within
 from symbolic_balance.solutions import graph
-from symbolic_balance.solutions.proved.balls import column, norm_above, within
 from symbolic_balance.solutions.proved.route import PROBABLY_ZERO_BITS, Limit, with_zeros
 from symbolic_balance.solutions.proved.start import Start
-from symbolic_balance.solutions.proved.subspaces import KeptSubspaces, are_similar
+from symbolic_balance.solutions.proved.xxt.subspaces import KeptSubspaces, are_similar
 
 # Subspaces beyond the components take exact elimination, whose numbers grow with n times bits.
 MAX_SUBSPACE_WORK = 2_000_000  # n^2 times the bits of an entry

@@ -13,9 +13,7 @@ from dataclasses import dataclass
 
 from flint import arb, arb_mat
 
-from symbolic_balance.errors import UndecidedError
-from symbolic_balance.precision import precision
-from symbolic_balance.solutions.proved.balls import (
+from symbolic_balance.arithmetic.balls import (
     identity,
     magnitude,
     norm_above,
@@ -23,11 +21,13 @@ from symbolic_balance.solutions.proved.balls import (
     radius,
     widened,
 )
-from symbolic_balance.solutions.proved.bounded import top_eigenvalue_ball
+from symbolic_balance.arithmetic.bounded import top_eigenvalue_ball
+from symbolic_balance.arithmetic.precision import precision
+from symbolic_balance.errors import UndecidedError
 from symbolic_balance.solutions.proved.flow import riccati_at
 from symbolic_balance.solutions.proved.route import Limit, NotApplicable, has_bits
 from symbolic_balance.solutions.proved.start import Start
-from symbolic_balance.solutions.proved.xxt_structure import Structure
+from symbolic_balance.solutions.proved.xxt.structure import Structure
 
 MAX_STEPS = 5_000  # each gains about 12 decimal orders at worst, and entries span up to 28,000
 MAX_BITS = 2**22
