@@ -16,7 +16,7 @@ from proofs_checks.tools.starts import (
 )
 from proofs_checks.tools.witness import doubles, end_of, solved_instances, unit
 from proofs_checks.xxt_generic import limit_vector
-from symbolic_balance.symbolic.scalar import scalar_solution
+from symbolic_balance.symbolic.paper.scalar import scalar_solution
 from symbolic_balance.symbolic.variables import t
 from symbolic_balance.testing import symmetric_matrices
 

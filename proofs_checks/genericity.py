@@ -23,7 +23,7 @@ from proofs_checks.tools.starts import (
 from proofs_checks.tools.witness import doubles, early_time, end_of, solved_instances, states
 from proofs_checks.xxt_generic import SIZES, any_size, every_shape
 from symbolic_balance.models import Model
-from symbolic_balance.symbolic.hamiltonian import symmetric_symbols
+from symbolic_balance.symbolic.paper.hamiltonian_exponential import symmetric_symbols
 from symbolic_balance.symbolic.variables import t
 
 # A singular value under this counts as zero: t* is good to about 1e-11. Ties have codimension

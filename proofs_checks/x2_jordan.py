@@ -25,9 +25,9 @@ from proofs_checks.tools.starts import (
 )
 from proofs_checks.tools.witness import doubles, early_time, states
 from symbolic_balance.models import Model, velocity
-from symbolic_balance.symbolic import toeplitz as derived
-from symbolic_balance.symbolic.blocks import block
-from symbolic_balance.symbolic.toeplitz import toeplitz
+from symbolic_balance.symbolic.paper import toeplitz_jordan as derived
+from symbolic_balance.symbolic.paper.tan_riccati import block
+from symbolic_balance.symbolic.paper.toeplitz_jordan import toeplitz
 from symbolic_balance.symbolic.variables import a, alpha, beta, t, z
 
 

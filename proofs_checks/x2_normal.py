@@ -23,8 +23,8 @@ from proofs_checks.tools.starts import (
 )
 from proofs_checks.tools.witness import doubles, early_time, end_of, solved_instances, states
 from symbolic_balance.models import EQUATIONS, Model, velocity
-from symbolic_balance.symbolic import blocks
-from symbolic_balance.symbolic.scalar import scalar_solution
+from symbolic_balance.symbolic.paper import tan_riccati
+from symbolic_balance.symbolic.paper.scalar import scalar_solution
 from symbolic_balance.symbolic.variables import alpha, beta, t, x0
 from symbolic_balance.testing import normal_matrices
 
@@ -212,21 +212,21 @@ def lemma_1(
     model: Model = "x2",
 ) -> Iterator[Check]:
     def solves() -> list[Any]:
-        x = blocks.circle_solution()
-        return [x.diff(t) - velocity(x, model), x.subs(t, 0) - blocks.block(alpha, beta)]
+        x = tan_riccati.circle_solution()
+        return [x.diff(t) - velocity(x, model), x.subs(t, 0) - tan_riccati.block(alpha, beta)]
 
     def has_no_pole() -> list[Any]:
         norm = alpha**2 + beta**2
         positive = ((norm * t - alpha) ** 2 + beta**2) / norm
-        return [sympy.denom(entry) - positive for entry in blocks.circle_solution()]
+        return [sympy.denom(entry) - positive for entry in tan_riccati.circle_solution()]
 
     def circles() -> Any:
-        s, a = blocks.circle_solution()[0, :]
+        s, a = tan_riccati.circle_solution()[0, :]
         return s**2 + (a - centre) ** 2 - centre**2
 
     def ends() -> list[Any]:
-        at_infinity = [sympy.limit(entry, t, sympy.oo) for entry in blocks.circle_solution()]
-        return [at_infinity, blocks.circle_limit() - limit]
+        at_infinity = [sympy.limit(entry, t, sympy.oo) for entry in tan_riccati.circle_solution()]
+        return [at_infinity, tan_riccati.circle_limit() - limit]
 
     def decays(start: Start) -> Finding:
         end = end_of(start.X0, model)

@@ -15,8 +15,11 @@ from proofs_checks.tools.riccati import Riccati, simple_zero_starts
 from proofs_checks.tools.starts import asymmetric_starts
 from proofs_checks.tools.witness import doubles, early_time, end_of, solved_instances, states, unit
 from symbolic_balance.models import Model, velocity
-from symbolic_balance.symbolic import hamiltonian as derived
-from symbolic_balance.symbolic.hamiltonian import frequency_matrix, symmetric_symbols
+from symbolic_balance.symbolic.paper import hamiltonian_exponential as derived
+from symbolic_balance.symbolic.paper.hamiltonian_exponential import (
+    frequency_matrix,
+    symmetric_symbols,
+)
 from symbolic_balance.symbolic.variables import t
 
 SIZES = range(1, 6)

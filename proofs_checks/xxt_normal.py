@@ -22,7 +22,7 @@ from proofs_checks.tools.starts import (
 )
 from proofs_checks.tools.witness import doubles, end_of, solved_instances, unit
 from symbolic_balance.models import Model, velocity
-from symbolic_balance.symbolic import blocks
+from symbolic_balance.symbolic.paper import tan_riccati
 from symbolic_balance.symbolic.variables import alpha, beta, t
 
 EscapeTime = Callable[[Any, Any], Any]
@@ -60,7 +60,7 @@ def lemma_4(
     diagonal: Any = TANGENT,
     limit: Any = UNIT_IDENTITY,
 ) -> Iterator[Check]:
-    x = blocks.block(diagonal, beta)
+    x = tan_riccati.block(diagonal, beta)
     either_sign = sympy.Symbol("beta", positive=True), sympy.Symbol("beta", negative=True)
 
     def test(start: Start) -> Finding:
@@ -75,13 +75,16 @@ def lemma_4(
     )
     yield identity(
         "the formula solves the equation from X0",
-        lambda: [x.diff(t) - velocity(x, "xxt"), x.subs(t, 0) - blocks.block(alpha, beta)],
+        lambda: [x.diff(t) - velocity(x, "xxt"), x.subs(t, 0) - tan_riccati.block(alpha, beta)],
     )
     yield identity(
         "for either sign of beta, the time and the limit are those derived from s' = s^2 + beta^2",
         lambda: [
-            [(escape_time(alpha, beta) - blocks.tangent_pole()).subs(beta, b) for b in either_sign],
-            blocks.tangent_limit() - limit,
+            [
+                (escape_time(alpha, beta) - tan_riccati.tangent_pole()).subs(beta, b)
+                for b in either_sign
+            ],
+            tan_riccati.tangent_limit() - limit,
         ],
     )
     yield sampled(

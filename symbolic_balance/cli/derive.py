@@ -53,7 +53,7 @@ def derive(
 ) -> None:
     """Derive a closed form step by step, for a topic or for your matrix."""
     import symbolic_balance as sb
-    from symbolic_balance.symbolic.checks import CheckFailedError
+    from symbolic_balance.symbolic.algebra.substitution import CheckFailedError
     from symbolic_balance.symbolic.topics import TOPICS
 
     if latex and as_json:

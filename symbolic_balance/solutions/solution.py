@@ -156,7 +156,7 @@ class Solution:
 
     def closed_form(self) -> Any:
         """X(t) as a sympy Matrix in the symbol ``symbolic_balance.t``."""
-        from symbolic_balance.symbolic.closed_forms import closed_form
+        from symbolic_balance.symbolic.closed_forms.routes import closed_form
 
         return closed_form(self.matrix, self.model, self._progress)
 

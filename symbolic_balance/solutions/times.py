@@ -64,7 +64,7 @@ class BlowupTime:
     @cached_property
     def exact(self) -> Any:
         """t* as a sympy expression, ``sympy.oo`` for a proved never, or None if none is known."""
-        from symbolic_balance.symbolic.exact_time import exact_blowup_time
+        from symbolic_balance.symbolic.closed_forms.exact_time import exact_blowup_time
 
         if self._found is None:
             return exact_blowup_time(self._matrix, self._model, None)

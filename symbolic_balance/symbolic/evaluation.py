@@ -8,7 +8,7 @@ from mpmath.libmp import dps_to_prec
 
 from symbolic_balance.arithmetic.expressions import Balls
 from symbolic_balance.arithmetic.precision import precision
-from symbolic_balance.symbolic.roots import approximation
+from symbolic_balance.symbolic.algebra.root_expressions import approximation
 
 _GUARD_BITS = (64, 1_024, 32_768)  # tried in turn; the last covers the longest coefficients
 

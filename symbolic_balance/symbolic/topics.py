@@ -12,10 +12,16 @@ from symbolic_balance.models import EQUATIONS, Model, as_model
 from symbolic_balance.support.progress import Progress, silent
 from symbolic_balance.support.scalars import as_count
 from symbolic_balance.support.text import quoted
-from symbolic_balance.symbolic import blocks, hamiltonian, limits, scalar, toeplitz
-from symbolic_balance.symbolic.checks import require_zero
-from symbolic_balance.symbolic.closed_forms import derive_matrix
+from symbolic_balance.symbolic import size_limits
+from symbolic_balance.symbolic.algebra.substitution import require_zero
+from symbolic_balance.symbolic.closed_forms.routes import derive_matrix
 from symbolic_balance.symbolic.derivation import Derivation, step
+from symbolic_balance.symbolic.paper import (
+    hamiltonian_exponential,
+    scalar,
+    tan_riccati,
+    toeplitz_jordan,
+)
 from symbolic_balance.symbolic.printing import sentences
 from symbolic_balance.symbolic.variables import a, alpha, beta
 
@@ -38,19 +44,19 @@ def _scalar(model: Model, size: int) -> Derivation:
 
 
 def _block(model: Model, size: int) -> Derivation:
-    s_rate, a_rate = blocks.block_rates(model)
+    s_rate, a_rate = tan_riccati.block_rates(model)
     steps = [
         step(
             "Let `beta != 0`, of either sign. `X` stays of the form `s I + a J`, which leaves two "
             "equations.",
-            ("X_0", blocks.block(alpha, beta)),
+            ("X_0", tan_riccati.block(alpha, beta)),
             ("s'", s_rate),
             ("a'", a_rate),
         )
     ]
     checks = [f"`{EQUATIONS[model]}`, by substitution", "`X(0) = X0`"]
     if model == "x2":
-        solution, centre = blocks.circle_solution(), blocks.circle_centre()
+        solution, centre = tan_riccati.circle_solution(), tan_riccati.circle_centre()
         steps += [
             step(
                 "So `w = s + i a` obeys the scalar equation `w' = w^2`. Take the real and "
@@ -62,25 +68,27 @@ def _block(model: Model, size: int) -> Derivation:
             step(
                 "As `(1/w)' = -1` is real, the imaginary part `-c` of `1/w` is constant. The "
                 "orbit is the circle `s^2 + (a - r)^2 = r^2`, with `r = 1/(2 c)`.",
-                ("c", blocks.circle_invariant()),
+                ("c", tan_riccati.circle_invariant()),
                 ("r", centre),
             ),
-            step("`X` decays to 0, and `X/|X|` has a limit.", ("limit", blocks.circle_limit())),
+            step(
+                "`X` decays to 0, and `X/|X|` has a limit.", ("limit", tan_riccati.circle_limit())
+            ),
         ]
         checks += ["`c` is constant", "`X(t)` lies on the circle"]
     else:
-        solution = blocks.tangent_solution()
+        solution = tan_riccati.tangent_solution()
         steps += [
             step(
                 "So `a = beta`, and `s` obeys a Riccati equation. Separate the variables, and "
                 "integrate from `alpha` to `s`.",
-                ("t", blocks.tangent_elapsed_time()),
+                ("t", tan_riccati.tangent_elapsed_time()),
             ),
             step("Solve for `s`.", ("X(t)", solution)),
             step(
                 "`s` reaches infinity in a finite time, and `X/|X|` has a limit of rank two.",
-                ("t*", blocks.tangent_pole()),
-                ("limit", blocks.tangent_limit()),
+                ("t*", tan_riccati.tangent_pole()),
+                ("limit", tan_riccati.tangent_limit()),
             ),
         ]
         checks += ["both for `beta > 0` and for `beta < 0`", "`t*` is the tangent's first pole"]
@@ -89,19 +97,19 @@ def _block(model: Model, size: int) -> Derivation:
 
 
 def _jordan(model: Model, size: int) -> Derivation:
-    polynomials = list(enumerate(toeplitz.toeplitz_polynomials(size), start=1))
-    solution = toeplitz.toeplitz(toeplitz.toeplitz_entries(size))
+    polynomials = list(enumerate(toeplitz_jordan.toeplitz_polynomials(size), start=1))
+    solution = toeplitz_jordan.toeplitz(toeplitz_jordan.toeplitz_entries(size))
     steps = (
         step(
             "`X` stays upper triangular and Toeplitz, with the first row `x_1, x_2, ...` Only the "
             "first equation is not linear.",
-            ("X_0", toeplitz.toeplitz([a, 1, *[0] * size][:size])),
-            *((f"{x}'", rate) for x, rate in toeplitz.toeplitz_rates(size).items()),
+            ("X_0", toeplitz_jordan.toeplitz([a, 1, *[0] * size][:size])),
+            *((f"{x}'", rate) for x, rate in toeplitz_jordan.toeplitz_rates(size).items()),
         ),
         step(
             "The scalar equation gives `x_1 = a z`. As `z' = a z^2`, the solution of `x' = 2 x_1 "
             "x` is `z^2`.",
-            ("z", toeplitz.reciprocal()),
+            ("z", toeplitz_jordan.reciprocal()),
         ),
         step(
             "For `a != 0`, variation of constants gives one `x_i` after another, as polynomials "
@@ -117,7 +125,7 @@ def _jordan(model: Model, size: int) -> Derivation:
             "In `t` the powers of `1/a` cancel, so these hold for `a = 0` too. Induction gives "
             "`x_i` for every `i >= 2`, and so a block of any size.",
             ("X(t)", solution),
-            ("x_i", toeplitz.general_entry()),
+            ("x_i", toeplitz_jordan.general_entry()),
             ("t*", scalar.scalar_blowup_time(a)),
         ),
     )
@@ -130,20 +138,20 @@ def _jordan(model: Model, size: int) -> Derivation:
 
 
 def _complex_jordan(model: Model, size: int) -> Derivation:
-    entries = toeplitz.block_toeplitz_entries(size)
-    start = [blocks.block(alpha, beta), sympy.eye(2), *[sympy.zeros(2)] * size][:size]
+    entries = toeplitz_jordan.block_toeplitz_entries(size)
+    start = [tan_riccati.block(alpha, beta), sympy.eye(2), *[sympy.zeros(2)] * size][:size]
     steps = (
         step(
             "Let `beta != 0` and `C = alpha I + beta J`. `X` stays block triangular and Toeplitz, "
             "with blocks `x_i` of the form `s I + a J`. These commute, so they obey the equations "
             "of a real Jordan block.",
-            ("X_0", toeplitz.toeplitz(start)),
-            *((f"{x}'", rate) for x, rate in toeplitz.toeplitz_rates(size).items()),
+            ("X_0", toeplitz_jordan.toeplitz(start)),
+            *((f"{x}'", rate) for x, rate in toeplitz_jordan.toeplitz_rates(size).items()),
         ),
         step(
             "The same recursion solves them, with `C` for `a` and `Z = (I - t C)^-1` for `z`. So "
             "`x_1 = C Z`, and `x_i = t^(i-2) Z^i` for `i >= 2`.",
-            ("Z", toeplitz.block_reciprocal()),
+            ("Z", toeplitz_jordan.block_reciprocal()),
             *((f"x_{i}", entry) for i, entry in enumerate(entries, start=1)),
         ),
         step("The denominators are positive, so there is no blow-up.", ("t*", sympy.oo)),
@@ -151,18 +159,26 @@ def _complex_jordan(model: Model, size: int) -> Derivation:
     checks = ("each block in its real 2 x 2 equation, by substitution", "`X(0) = X0`")
     title = f"A complex Jordan block of {size} x {size} blocks"
     return Derivation(
-        "complex-jordan", title, (model,), steps, sentences(checks), toeplitz.toeplitz(entries)
+        "complex-jordan",
+        title,
+        (model,),
+        steps,
+        sentences(checks),
+        toeplitz_jordan.toeplitz(entries),
     )
 
 
 def _hamiltonian(model: Model, size: int) -> Derivation:
-    d, start = hamiltonian.frequency_matrix(size), hamiltonian.symmetric_symbols(size)
-    p, q = hamiltonian.flow_blocks(d, start)
-    m = hamiltonian.blowup_matrix(d, start)
-    require_zero(hamiltonian.skew_rate(size), "A' = 0")
-    skew, rotation = hamiltonian.skew_matrix(d), hamiltonian.rotation(d)
+    d, start = (
+        hamiltonian_exponential.frequency_matrix(size),
+        hamiltonian_exponential.symmetric_symbols(size),
+    )
+    p, q = hamiltonian_exponential.flow_blocks(d, start)
+    m = hamiltonian_exponential.blowup_matrix(d, start)
+    require_zero(hamiltonian_exponential.skew_rate(size), "A' = 0")
+    skew, rotation = hamiltonian_exponential.skew_matrix(d), hamiltonian_exponential.rotation(d)
     if size <= _LARGEST_EXPANDED_RATIO:
-        ratio = hamiltonian.riccati_solution(d, start)
+        ratio = hamiltonian_exponential.riccati_solution(d, start)
         solution, expanded = skew + rotation * ratio * rotation.T, [("Y", ratio)]
     else:  # by name, since sympy inverts an explicit matrix even to print it
         named = {name: sympy.MatrixSymbol(name, size, size) for name in "ARQP"}
@@ -170,7 +186,7 @@ def _hamiltonian(model: Model, size: int) -> Derivation:
         expanded = []
     equation = []
     if size <= _LARGEST_EXPANDED_DETERMINANT:
-        equation = [("det P", hamiltonian.blowup_equation(d, start))]
+        equation = [("det P", hamiltonian_exponential.blowup_equation(d, start))]
     steps = (
         step(
             "`X X^T` is symmetric, so the skew part `A` of `X` is constant. Choose an orthonormal "
@@ -178,25 +194,25 @@ def _hamiltonian(model: Model, size: int) -> Derivation:
             "`omega` is zero, read `t` for `sin(omega t)/omega` below.",
             ("A", skew),
             ("S_0", start),
-            ("S'", hamiltonian.symmetric_rate()),
+            ("S'", hamiltonian_exponential.symmetric_rate()),
         ),
         step(
             "Turn with `R = e^(tA)`. Then `Y = R^T S R` obeys a Riccati equation, with `D^2 = "
             "-A^2`.",
             ("R", rotation),
-            ("Y'", hamiltonian.rotated_rate()),
+            ("Y'", hamiltonian_exponential.rotated_rate()),
             ("D", d),
         ),
         step(
             "If `P' = -Q` and `Q' = D^2 P`, then `Q P^-1` solves it. That linear system has the "
             "Hamiltonian matrix `H`.",
-            ("(Q P^-1)'", hamiltonian.ratio_rate()),
-            ("H", hamiltonian.hamiltonian(d)),
+            ("(Q P^-1)'", hamiltonian_exponential.ratio_rate()),
+            ("H", hamiltonian_exponential.hamiltonian(d)),
         ),
         step(
             "Each coordinate is an oscillator `p'' = -omega^2 p`. With `C = cos(D t)` and `Delta "
             "= sin(D t)/D`, the exponential is `[[C, -Delta], [D^2 Delta, C]]`.",
-            ("exp(tH)", hamiltonian.hamiltonian_exponential(d)),
+            ("exp(tH)", hamiltonian_exponential.hamiltonian_exponential(d)),
         ),
         step(
             "Start from `(I, S_0)`: `P = C - Delta S_0` and `Q = D^2 Delta + C S_0`. The solution "
@@ -244,19 +260,19 @@ TOPICS = {
         "A real Jordan block: the Toeplitz polynomials.",
         ("x2",),
         _jordan,
-        (4, limits.MAX_JORDAN_BLOCK),
+        (4, size_limits.MAX_JORDAN_BLOCK),
     ),
     "complex-jordan": Topic(
         "A complex Jordan block: the block Toeplitz form.",
         ("x2",),
         _complex_jordan,
-        (2, limits.MAX_COMPLEX_JORDAN_BLOCK),
+        (2, size_limits.MAX_COMPLEX_JORDAN_BLOCK),
     ),
     "hamiltonian": Topic(
         "Any matrix: H, exp(tH), P, Q and the equation for t*.",
         ("xxt",),
         _hamiltonian,
-        (2, limits.MAX_HAMILTONIAN_SIZE),
+        (2, size_limits.MAX_HAMILTONIAN_SIZE),
     ),
 }
 

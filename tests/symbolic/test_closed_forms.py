@@ -15,10 +15,11 @@ from sympy import Matrix, Rational, pi, sqrt
 
 import symbolic_balance as sb
 from symbolic_balance.inputs import as_matrix
-from symbolic_balance.symbolic import limits, normal, resolvent, riccati
-from symbolic_balance.symbolic.checks import CheckFailedError
-from symbolic_balance.symbolic.closed_forms import closed_form
-from symbolic_balance.symbolic.jordan import jordan_structure
+from symbolic_balance.symbolic import size_limits
+from symbolic_balance.symbolic.algebra.substitution import CheckFailedError
+from symbolic_balance.symbolic.closed_forms import x2_resolvent, xxt_general, xxt_normal
+from symbolic_balance.symbolic.closed_forms.routes import closed_form
+from symbolic_balance.symbolic.closed_forms.x2_jordan import jordan_structure
 
 a, b, c, d, x = sympy.symbols("a b c d x")
 MODELS = ["x2", "xxt"]
@@ -237,7 +238,7 @@ def test_limits_point_to_numbers(start, model, reason):
 
 
 def test_the_limit_on_terms(monkeypatch):
-    monkeypatch.setattr(limits, "MAX_TERMS", 50)
+    monkeypatch.setattr(size_limits, "MAX_TERMS", 50)
     with pytest.raises(sb.LimitError, match="over 50 terms"):
         closed_form(as_matrix(integers(4)), "x2")
 

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 import symbolic_balance as sb
 from symbolic_balance.cli.app import app
 from symbolic_balance.matrix import LabelledMatrix
-from symbolic_balance.symbolic import scalar
+from symbolic_balance.symbolic.paper import scalar
 from symbolic_balance.symbolic.topics import TOPICS
 
 PAIRS = [(name, model) for name, topic in TOPICS.items() for model in topic.models]

@@ -12,7 +12,7 @@ from sympy import CRootOf, Matrix, Rational, atan, diag, oo, pi, sqrt
 
 import symbolic_balance as sb
 from symbolic_balance.inputs import as_matrix
-from symbolic_balance.symbolic.exact_time import exact_blowup_time
+from symbolic_balance.symbolic.closed_forms.exact_time import exact_blowup_time
 
 a, b, c, d, x = sympy.symbols("a b c d x")
 COUPLED = Matrix([[0, 1, 0], [1, 0, 1], [0, -1, 0]])  # blows up where t tan t = 1

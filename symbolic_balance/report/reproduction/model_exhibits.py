@@ -17,7 +17,7 @@ from symbolic_balance.report.reproduction.wording import EQUATIONS, in_words
 from symbolic_balance.report.solution_figure import draw_limit, draw_matrix, draw_opinions
 from symbolic_balance.report.survey_figure import survey_figure
 from symbolic_balance.solutions import Solution, solve
-from symbolic_balance.symbolic.blocks import circle_centre, circle_solution
+from symbolic_balance.symbolic.paper.tan_riccati import circle_centre, circle_solution
 from symbolic_balance.symbolic.variables import alpha, beta, t
 
 _CORNERS = np.array([[0, 0], [1, 0], [0.5, 0.866]])

@@ -11,17 +11,17 @@ from dataclasses import dataclass
 
 import sympy
 
-from symbolic_balance.symbolic.checks import require, require_zero
-from symbolic_balance.symbolic.derivation import step
-from symbolic_balance.symbolic.form import Abbreviations, Form, cosine_and_sine
-from symbolic_balance.symbolic.hamiltonian import frequency_flow
-from symbolic_balance.symbolic.ring import Array, Polynomial, Ring, array
-from symbolic_balance.symbolic.roots import (
+from symbolic_balance.symbolic.algebra.ring import Array, Polynomial, Ring, array
+from symbolic_balance.symbolic.algebra.root_expressions import (
     real_roots,
     square_root,
     value_at_root,
 )
-from symbolic_balance.symbolic.spectrum import Family, conjugate_sum, families, split
+from symbolic_balance.symbolic.algebra.spectrum import Family, conjugate_sum, families, split
+from symbolic_balance.symbolic.algebra.substitution import require, require_zero
+from symbolic_balance.symbolic.closed_forms.form import Abbreviations, Form, cosine_and_sine
+from symbolic_balance.symbolic.derivation import step
+from symbolic_balance.symbolic.paper.hamiltonian_exponential import frequency_flow
 from symbolic_balance.symbolic.variables import alpha, t
 
 # Weights (p, q) for which p S - q A^2 may have the joint eigenspaces as its own. Two of them merge

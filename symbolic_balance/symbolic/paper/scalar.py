@@ -2,7 +2,7 @@
 
 import sympy
 
-from symbolic_balance.symbolic.checks import require_solution
+from symbolic_balance.symbolic.algebra.substitution import require_solution
 from symbolic_balance.symbolic.variables import t, x0
 
 x = sympy.Symbol("x", real=True)

@@ -10,8 +10,8 @@ from functools import cache
 import sympy
 
 from symbolic_balance.models import Model, velocity
-from symbolic_balance.symbolic.checks import require_solution, require_zero
-from symbolic_balance.symbolic.scalar import scalar_solution
+from symbolic_balance.symbolic.algebra.substitution import require_solution, require_zero
+from symbolic_balance.symbolic.paper.scalar import scalar_solution
 from symbolic_balance.symbolic.variables import a, alpha, beta, s, t
 
 _speed = sympy.Dummy("b", positive=True)  # |beta|

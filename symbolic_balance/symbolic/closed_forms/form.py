@@ -8,11 +8,11 @@ import flint
 import sympy
 
 from symbolic_balance.models import EQUATIONS, Model
+from symbolic_balance.symbolic.algebra.ring import Array, Polynomial, Ring, array
 from symbolic_balance.symbolic.algebra.second_opinion import is_nonzero
-from symbolic_balance.symbolic.checks import require
+from symbolic_balance.symbolic.algebra.substitution import require
 from symbolic_balance.symbolic.derivation import Step
-from symbolic_balance.symbolic.hamiltonian import frequency_flow
-from symbolic_balance.symbolic.ring import Array, Polynomial, Ring, array
+from symbolic_balance.symbolic.paper.hamiltonian_exponential import frequency_flow
 from symbolic_balance.symbolic.variables import t
 
 _SHORT = 7  # nodes of an expression that reads better in place than under a name

@@ -14,17 +14,8 @@ from dataclasses import dataclass
 import sympy
 
 from symbolic_balance.support.progress import Progress
-from symbolic_balance.symbolic import limits
-from symbolic_balance.symbolic.derivation import step
-from symbolic_balance.symbolic.form import (
-    Abbreviations,
-    Form,
-    cosine_and_sine,
-    fractions,
-    require_fraction_solves,
-)
-from symbolic_balance.symbolic.resolvent import resolvent_form
-from symbolic_balance.symbolic.ring import (
+from symbolic_balance.symbolic import size_limits
+from symbolic_balance.symbolic.algebra.ring import (
     COSINES,
     ROOTS,
     SINES,
@@ -34,13 +25,22 @@ from symbolic_balance.symbolic.ring import (
     array,
     cancelled,
 )
-from symbolic_balance.symbolic.roots import (
+from symbolic_balance.symbolic.algebra.root_expressions import (
     discriminant,
     real_roots,
     square_root,
     value_at_root,
 )
-from symbolic_balance.symbolic.spectrum import Family, families, leverrier, split
+from symbolic_balance.symbolic.algebra.spectrum import Family, families, leverrier, split
+from symbolic_balance.symbolic.closed_forms.form import (
+    Abbreviations,
+    Form,
+    cosine_and_sine,
+    fractions,
+    require_fraction_solves,
+)
+from symbolic_balance.symbolic.closed_forms.x2_resolvent import resolvent_form
+from symbolic_balance.symbolic.derivation import step
 
 _STAGE = "Deriving the closed form"
 _STEPS = 3  # the inverse, the check and the writing down each take seconds at six agents
@@ -74,7 +74,7 @@ def riccati_form(
     squared = -ring.without_relations().product(skew, skew)
     found = families(ring, squared)
     if found is None:
-        raise limits.too_large(
+        raise size_limits.too_large(
             "The frequencies of the skew part cannot be written down and told apart. With symbols "
             "or irrational constants in it, there may be two at most."
         )

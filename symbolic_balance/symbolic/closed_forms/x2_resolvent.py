@@ -6,10 +6,15 @@ gives X(t). Every denominator divides det P, which has no zero before the blow-u
 
 import sympy
 
+from symbolic_balance.symbolic.algebra.ring import Array, Polynomial, Ring
+from symbolic_balance.symbolic.algebra.spectrum import leverrier
+from symbolic_balance.symbolic.closed_forms.form import (
+    Abbreviations,
+    Form,
+    fractions,
+    require_fraction_solves,
+)
 from symbolic_balance.symbolic.derivation import step
-from symbolic_balance.symbolic.form import Abbreviations, Form, fractions, require_fraction_solves
-from symbolic_balance.symbolic.ring import Array, Polynomial, Ring
-from symbolic_balance.symbolic.spectrum import leverrier
 from symbolic_balance.symbolic.variables import t
 
 

@@ -8,9 +8,8 @@ the pairs. Under X X there is no omega, and the alpha are the real eigenvalues o
 import sympy
 
 from symbolic_balance.models import Model
-from symbolic_balance.symbolic.algebra.second_opinion import is_nonzero
-from symbolic_balance.symbolic.ring import Array, Polynomial, Ring
-from symbolic_balance.symbolic.roots import (
+from symbolic_balance.symbolic.algebra.ring import Array, Polynomial, Ring
+from symbolic_balance.symbolic.algebra.root_expressions import (
     discriminant,
     indexed_root,
     integer_coefficients,
@@ -19,7 +18,8 @@ from symbolic_balance.symbolic.roots import (
     real_root_balls,
     square_root,
 )
-from symbolic_balance.symbolic.spectrum import commute, distinct_factors, split
+from symbolic_balance.symbolic.algebra.second_opinion import is_nonzero
+from symbolic_balance.symbolic.algebra.spectrum import commute, distinct_factors, split
 
 _COUNTING_BITS = 64  # Arb raises the precision itself until the roots are isolated
 

@@ -10,18 +10,18 @@ from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model, as_model
 from symbolic_balance.support.progress import Progress, silent
 from symbolic_balance.support.text import listed, quoted
-from symbolic_balance.symbolic import limits
+from symbolic_balance.symbolic import size_limits
+from symbolic_balance.symbolic.algebra.ring import Array, Ring, exceeds_digits
 from symbolic_balance.symbolic.algebra.second_opinion import misjudged
+from symbolic_balance.symbolic.algebra.spectrum import commute, groups
+from symbolic_balance.symbolic.closed_forms.form import Abbreviations, Form
+from symbolic_balance.symbolic.closed_forms.x2_jordan import jordan_step, jordan_structure
+from symbolic_balance.symbolic.closed_forms.x2_resolvent import resolvent_form
+from symbolic_balance.symbolic.closed_forms.xxt_general import riccati_form
+from symbolic_balance.symbolic.closed_forms.xxt_normal import normal_form
 from symbolic_balance.symbolic.derivation import Derivation, step
 from symbolic_balance.symbolic.evaluation import ClosedForm
-from symbolic_balance.symbolic.form import Abbreviations, Form
-from symbolic_balance.symbolic.jordan import jordan_step, jordan_structure
-from symbolic_balance.symbolic.normal import normal_form
 from symbolic_balance.symbolic.printing import sentences
-from symbolic_balance.symbolic.resolvent import resolvent_form
-from symbolic_balance.symbolic.riccati import riccati_form
-from symbolic_balance.symbolic.ring import Array, Ring, exceeds_digits
-from symbolic_balance.symbolic.spectrum import commute, groups
 from symbolic_balance.symbolic.variables import t
 
 
@@ -47,14 +47,14 @@ def closed_form(matrix: LabelledMatrix, model: Model, progress: Progress = silen
 def derive_matrix(matrix: LabelledMatrix, model: Model, progress: Progress) -> Derivation:
     """The closed form with the steps that lead to it."""
     assembly = _assemble(matrix, model, progress)
-    order = listed(matrix.labels, limits.MAX_CLOSED_FORM_AGENTS)
+    order = listed(matrix.labels, size_limits.MAX_CLOSED_FORM_AGENTS)
     steps = [step("The agents, in order: {order}.", ("X_0", assembly.given), order=order)]
     if model == "xxt" and assembly.given.is_symmetric(simplify=False):
         steps.append(step("`X0` is symmetric and stays so. The two models therefore agree."))
     checks: list[str] = []
     for members, form in assembly.forms:
         if len(assembly.forms) > 1:
-            named = listed([matrix.labels[i] for i in members], limits.MAX_CLOSED_FORM_AGENTS)
+            named = listed([matrix.labels[i] for i in members], size_limits.MAX_CLOSED_FORM_AGENTS)
             text = "The group of {named} has no tie to the rest, so take its part of `X0` alone."
             if model == "xxt" and assembly.given[members, members].is_symmetric(simplify=False):
                 text += " It is symmetric, so the two models agree on it."
@@ -85,7 +85,7 @@ def derive_matrix(matrix: LabelledMatrix, model: Model, progress: Progress) -> D
 
 
 def _assemble(matrix: LabelledMatrix, model: Model, progress: Progress) -> _Assembly:
-    _check_agents(matrix.size, limits.MAX_CLOSED_FORM_AGENTS, "A closed form")
+    _check_agents(matrix.size, size_limits.MAX_CLOSED_FORM_AGENTS, "A closed form")
     if any(getattr(symbol, "name", None) == t.name for symbol in matrix.free_symbols):
         raise InputError(
             f"The matrix has a symbol named {t}, which is the name of time in a closed form. "
@@ -94,7 +94,7 @@ def _assemble(matrix: LabelledMatrix, model: Model, progress: Progress) -> _Asse
     given = matrix.to_sympy()
     ring = Ring(given)
     if (constant := misjudged(given)) is not None:
-        raise limits.too_large(
+        raise size_limits.too_large(
             f"sympy evaluates {quoted(constant)} wrongly, and would do so in a closed form too. "
             "Put a symbol or a decimal in its place."
         )
@@ -114,20 +114,20 @@ def _assemble(matrix: LabelledMatrix, model: Model, progress: Progress) -> _Asse
 
 def _check_agents(size: int, most: int, what: str) -> None:
     if size > most:
-        raise limits.too_large(f"{what} may have {most} agents, and this one has {size:,}.")
+        raise size_limits.too_large(f"{what} may have {most} agents, and this one has {size:,}.")
 
 
 def _check_hamiltonian_size(size: int) -> None:
     what = "For a closed form under X X^T that needs the Hamiltonian, a connected group"
-    _check_agents(size, limits.MAX_HAMILTONIAN_AGENTS, what)
+    _check_agents(size, size_limits.MAX_HAMILTONIAN_AGENTS, what)
 
 
 def _check_group(ring: Ring, start: Array, model: Model) -> None:
     size = len(start)
     is_rational_in_time = model == "x2" or ring.is_zero(start - start.T)
-    most = limits.most_digits(size, is_rational_in_time=is_rational_in_time)
+    most = size_limits.most_digits(size, is_rational_in_time=is_rational_in_time)
     if exceeds_digits(start, most):
-        raise limits.too_large(
+        raise size_limits.too_large(
             f"For a closed form of this size and model, the entries may have {most:,} digits over "
             "their common denominator, and these have more. Round or rescale them."
         )
@@ -135,7 +135,7 @@ def _check_group(ring: Ring, start: Array, model: Model) -> None:
         if not commute(ring, start, start.T):
             _check_hamiltonian_size(size)
         what = "For a closed form under X X^T, a connected group that is normal"
-        _check_agents(size, limits.MAX_NORMAL_AGENTS, what)
+        _check_agents(size, size_limits.MAX_NORMAL_AGENTS, what)
 
 
 def _group_form(

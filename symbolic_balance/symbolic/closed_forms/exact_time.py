@@ -23,10 +23,9 @@ from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.errors import LimitError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model, as_model
-from symbolic_balance.symbolic import limits
-from symbolic_balance.symbolic.algebra.second_opinion import misjudged
-from symbolic_balance.symbolic.ring import Array, Polynomial, Ring, exceeds_digits
-from symbolic_balance.symbolic.roots import (
+from symbolic_balance.symbolic import size_limits
+from symbolic_balance.symbolic.algebra.ring import Array, Polynomial, Ring, exceeds_digits
+from symbolic_balance.symbolic.algebra.root_expressions import (
     discriminant,
     indexed_root,
     integer_coefficients,
@@ -34,8 +33,9 @@ from symbolic_balance.symbolic.roots import (
     radical_roots,
     real_root_balls,
 )
-from symbolic_balance.symbolic.spectrum import commute, distinct_factors, groups, split
-from symbolic_balance.symbolic.time_formula import time_formula
+from symbolic_balance.symbolic.algebra.second_opinion import misjudged
+from symbolic_balance.symbolic.algebra.spectrum import commute, distinct_factors, groups, split
+from symbolic_balance.symbolic.closed_forms.time_formula import time_formula
 
 _PRECISION = 512  # bits, well above the 60 digits of an enclosure, on top of the entries' length
 _LARGEST_EXPONENTIAL = 24  # agents in a group whose Hamiltonian is exponentiated in balls
@@ -59,17 +59,21 @@ def exact_blowup_time(
     symbols it is None, and the result is a formula with its conditions: oo means no blow-up.
     """
     model = as_model(model)
-    most = limits.MAX_EXACT_AGENTS if matrix.is_rational else limits.MAX_EXACT_SYMBOLIC_AGENTS
+    most = (
+        size_limits.MAX_EXACT_AGENTS
+        if matrix.is_rational
+        else size_limits.MAX_EXACT_SYMBOLIC_AGENTS
+    )
     if matrix.size > most:
         return None
     try:
-        terms = None if matrix.is_rational else limits.MAX_EXACT_TERMS
+        terms = None if matrix.is_rational else size_limits.MAX_EXACT_TERMS
         given = matrix.to_sympy()
-        ring = Ring(given, work=limits.MAX_EXACT_WORK, terms=terms)
+        ring = Ring(given, work=size_limits.MAX_EXACT_WORK, terms=terms)
         if not matrix.is_rational and misjudged(given) is not None:
             return None
         parts = [ring.matrix[np.ix_(members, members)] for members in groups(ring.matrix)]
-        if any(exceeds_digits(part, limits.MAX_TOTAL_DIGITS // len(part)) for part in parts):
+        if any(exceeds_digits(part, size_limits.MAX_TOTAL_DIGITS // len(part)) for part in parts):
             return None
         if matrix.free_symbols:
             return time_formula(ring, parts, model)
@@ -156,13 +160,13 @@ def _real_roots(ring: Ring, factor: Polynomial) -> list[_Root]:
         return [(ball, partial(sympy.sympify, root)) for ball, root in roots]
     if is_rational(ring, factor):
         coefficients = integer_coefficients(ring, factor)
-        if degree > limits.MAX_ROOT_DEGREE:
+        if degree > size_limits.MAX_ROOT_DEGREE:
             raise _NoExactValueError
         balls = real_root_balls(coefficients, flint.ctx.prec)
         return [(ball, partial(indexed_root, coefficients, k)) for k, ball in enumerate(balls)]
     radicals = {name: r for name, r in ring.radicals.items() if ring.degree(factor, name) > 0}
     growth = math.prod(ring.degree(relation, name) for name, relation in radicals.items())
-    if growth == 1 or degree * growth > limits.MAX_ROOT_DEGREE:
+    if growth == 1 or degree * growth > size_limits.MAX_ROOT_DEGREE:
         raise _NoExactValueError
     for name, relation in radicals.items():
         factor = relation.resultant(factor, name)

@@ -15,9 +15,9 @@ from typing import Any
 
 import sympy
 
-from symbolic_balance.symbolic.blocks import block
-from symbolic_balance.symbolic.checks import require, require_zero
-from symbolic_balance.symbolic.scalar import scalar_solution
+from symbolic_balance.symbolic.algebra.substitution import require, require_zero
+from symbolic_balance.symbolic.paper.scalar import scalar_solution
+from symbolic_balance.symbolic.paper.tan_riccati import block
 from symbolic_balance.symbolic.variables import a, alpha, beta, t, z
 
 index = sympy.Symbol("i", integer=True, positive=True)

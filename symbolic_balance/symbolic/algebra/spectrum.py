@@ -11,9 +11,16 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from symbolic_balance.symbolic.algebra.ring import (
+    Array,
+    Polynomial,
+    Ring,
+    cancelled,
+    is_constant,
+    rational,
+)
+from symbolic_balance.symbolic.algebra.root_expressions import discriminant, is_rational
 from symbolic_balance.symbolic.algebra.second_opinion import is_nonzero
-from symbolic_balance.symbolic.ring import Array, Polynomial, Ring, cancelled, is_constant, rational
-from symbolic_balance.symbolic.roots import discriminant, is_rational
 
 
 @dataclass(frozen=True)

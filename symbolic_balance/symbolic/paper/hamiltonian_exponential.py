@@ -11,8 +11,8 @@ from functools import cache
 import sympy
 
 from symbolic_balance.models import velocity
-from symbolic_balance.symbolic.blocks import block
-from symbolic_balance.symbolic.checks import require_zero
+from symbolic_balance.symbolic.algebra.substitution import require_zero
+from symbolic_balance.symbolic.paper.tan_riccati import block
 from symbolic_balance.symbolic.variables import t
 
 # Matrices of any size, as symbols that do not commute.

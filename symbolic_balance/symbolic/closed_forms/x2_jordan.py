@@ -12,10 +12,10 @@ from typing import Any
 import sympy
 
 from symbolic_balance.errors import LimitError
-from symbolic_balance.symbolic.checks import require
+from symbolic_balance.symbolic.algebra.ring import Array, Ring, is_constant, rational
+from symbolic_balance.symbolic.algebra.spectrum import characteristic_polynomial, monic_factors
+from symbolic_balance.symbolic.algebra.substitution import require
 from symbolic_balance.symbolic.derivation import Step, step
-from symbolic_balance.symbolic.ring import Array, Ring, is_constant, rational
-from symbolic_balance.symbolic.spectrum import characteristic_polynomial, monic_factors
 
 Structure = tuple[tuple[sympy.Expr, tuple[int, ...]], ...]
 

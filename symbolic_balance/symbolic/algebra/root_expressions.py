@@ -10,8 +10,8 @@ from mpmath.libmp import from_man_exp
 
 from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.arithmetic.real_roots import real_root_balls
-from symbolic_balance.symbolic import limits
-from symbolic_balance.symbolic.ring import Polynomial, Ring, constant
+from symbolic_balance.symbolic import size_limits
+from symbolic_balance.symbolic.algebra.ring import Polynomial, Ring, constant
 
 _x = sympy.Symbol("x")
 _PRECISIONS = (256, 2_048, 16_384)  # bits; the last is above MAX_COEFFICIENT_DIGITS
@@ -72,8 +72,8 @@ def pure_polynomial(coefficients: Sequence[int]) -> sympy.PurePoly:
 def indexed_root(coefficients: Sequence[int], index: int) -> sympy.Expr:
     """sympy's own CRootOf of an irreducible polynomial, where sympy handles it quickly."""
     digits = sum(c.bit_length() for c in coefficients) * math.log10(2)
-    if len(coefficients) - 1 > limits.MAX_ROOT_DEGREE or digits > limits.MAX_ROOT_DIGITS:
-        raise limits.too_large("The polynomial is too large for a CRootOf.")
+    if len(coefficients) - 1 > size_limits.MAX_ROOT_DEGREE or digits > size_limits.MAX_ROOT_DIGITS:
+        raise size_limits.too_large("The polynomial is too large for a CRootOf.")
     # The constructor would factor the coefficients' common divisor, which may take for ever.
     return sympy.CRootOf._new(pure_polynomial(coefficients), index)
 
@@ -142,4 +142,4 @@ def value_at_root(
             ]
         if len(matches) == 1:
             return real_roots(ring, matches[0][0])[matches[0][1]]
-    raise limits.too_large(f"{_PRECISIONS[-1]:,} bits do not tell the eigenvalues apart.")
+    raise size_limits.too_large(f"{_PRECISIONS[-1]:,} bits do not tell the eigenvalues apart.")

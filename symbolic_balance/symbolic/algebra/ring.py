@@ -15,13 +15,13 @@ import flint
 import numpy as np
 import sympy
 
-from symbolic_balance.symbolic import limits
+from symbolic_balance.symbolic import size_limits
 from symbolic_balance.symbolic.variables import t
 
 Polynomial = Any  # flint.fmpq_mpoly
 Array = np.ndarray  # a square matrix of them
 
-FREQUENCIES = limits.MAX_HAMILTONIAN_AGENTS // 2
+FREQUENCIES = size_limits.MAX_HAMILTONIAN_AGENTS // 2
 COSINES = tuple(f"cos{k}" for k in range(FREQUENCIES))
 SINES = tuple(f"sin{k}" for k in range(FREQUENCIES))
 ROOTS = tuple(f"root{k}" for k in range(FREQUENCIES))
@@ -38,12 +38,12 @@ class Ring:
     """The polynomials that one matrix needs. ``matrix`` is that matrix."""
 
     def __init__(
-        self, entries: sympy.Matrix, *, work: int = limits.MAX_WORK, terms: int | None = None
+        self, entries: sympy.Matrix, *, work: int = size_limits.MAX_WORK, terms: int | None = None
     ) -> None:
         atoms = sorted({a for x in entries for a in _atoms(x)}, key=sympy.default_sort_key)
-        if len(atoms) > limits.MAX_SYMBOLS:
-            raise limits.too_large(
-                f"A closed form may have {limits.MAX_SYMBOLS} symbols and irrational constants, "
+        if len(atoms) > size_limits.MAX_SYMBOLS:
+            raise size_limits.too_large(
+                f"A closed form may have {size_limits.MAX_SYMBOLS} symbols and irrational constants, "
                 f"and this matrix has {len(atoms):,}."
             )
         self.atoms = {f"atom{k}": atom for k, atom in enumerate(atoms)}
@@ -51,7 +51,7 @@ class Ring:
         self._variables = dict(zip(self.context.names(), self.context.gens(), strict=True))
         self._by_atom = {atom: self[name] for name, atom in self.atoms.items()}
         # Shared with the copies. The limits on size and digits bound the work on rational entries.
-        self._left = {"work": work if atoms else math.inf, "terms": terms or limits.MAX_TERMS}
+        self._left = {"work": work if atoms else math.inf, "terms": terms or size_limits.MAX_TERMS}
         self.zero, self.one = self.context.constant(0), self.context.constant(1)
         self.radicals = {
             name: self[name] ** atom.exp.q - int(atom.base)
@@ -133,15 +133,17 @@ class Ring:
         """Back to sympy, collected by the functions of time."""
         self._left["terms"] -= len(polynomial)
         if self._left["terms"] < 0:
-            raise limits.too_large(f"The formula would have over {limits.MAX_TERMS:,} terms.")
+            raise size_limits.too_large(
+                f"The formula would have over {size_limits.MAX_TERMS:,} terms."
+            )
         known = {"t": t, **self.atoms, **(values or {})}
         meanings = [known.get(name) for name in self.context.names()]
         split = len(_IN_TIME)
         groups = defaultdict(list)
         for powers, coefficient in polynomial.terms():
-            if coefficient.height_bits() * math.log10(2) > limits.MAX_COEFFICIENT_DIGITS:
-                raise limits.too_large(
-                    f"The formula would have numbers of over {limits.MAX_COEFFICIENT_DIGITS:,} "
+            if coefficient.height_bits() * math.log10(2) > size_limits.MAX_COEFFICIENT_DIGITS:
+                raise size_limits.too_large(
+                    f"The formula would have numbers of over {size_limits.MAX_COEFFICIENT_DIGITS:,} "
                     "digits. Round the entries."
                 )
             number = sympy.Rational(int(coefficient.p), int(coefficient.q))
@@ -158,8 +160,8 @@ class Ring:
     def _spend(self, work: float) -> None:
         self._left["work"] -= math.ceil(work)
         if self._left["work"] < 0:
-            raise limits.too_large(
-                f"The closed form would take over {limits.MAX_WORK:,} products of terms. Give "
+            raise size_limits.too_large(
+                f"The closed form would take over {size_limits.MAX_WORK:,} products of terms. Give "
                 "rational values to some of the symbols and constants, or round the entries."
             )
 
