@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from symbolic_balance.errors import InputError
-from symbolic_balance.inputs import as_matrix
 from symbolic_balance.matrix import LabelledMatrix, numbered
+from symbolic_balance.readers.objects import as_matrix
 from symbolic_balance.support.text import quoted
 
 _KARATE_SHIFT = "-0.58"

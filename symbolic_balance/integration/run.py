@@ -10,7 +10,6 @@ import mpmath
 import numpy as np
 
 from symbolic_balance.errors import InputError, LimitError, PastBlowupError, UndecidedError
-from symbolic_balance.inputs import as_matrix
 from symbolic_balance.integration.doubles import DoubleStepper
 from symbolic_balance.integration.result import Ending, Integration
 from symbolic_balance.integration.state import Stepper
@@ -18,6 +17,7 @@ from symbolic_balance.integration.taylor import GUARD_DIGITS, TaylorStepper
 from symbolic_balance.integration.walk import walk_to_end, walk_to_times
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model, as_model
+from symbolic_balance.readers.objects import as_matrix
 from symbolic_balance.support.scalars import as_count, as_fraction
 from symbolic_balance.support.text import quoted
 

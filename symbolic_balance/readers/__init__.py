@@ -11,9 +11,9 @@ from typing import IO, Any
 
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.matrix import LabelledMatrix
-from symbolic_balance.readers.formats import read_content
-from symbolic_balance.readers.reading import Reading
-from symbolic_balance.readers.source import load
+from symbolic_balance.readers.content.source import load
+from symbolic_balance.readers.detection import read_content
+from symbolic_balance.readers.options import Reading
 from symbolic_balance.support.progress import Progress, silent
 
 __all__ = ["read"]

@@ -15,9 +15,9 @@ import numpy as np
 from symbolic_balance.arithmetic.decimals import decimal_text
 from symbolic_balance.arithmetic.entries import approximation
 from symbolic_balance.errors import InputError, LimitError, PastBlowupError, UndecidedError
-from symbolic_balance.inputs import as_matrix
 from symbolic_balance.matrix import LabelledMatrix, check_size
 from symbolic_balance.models import EQUATIONS, Model, as_model
+from symbolic_balance.readers.objects import as_matrix
 from symbolic_balance.solutions.answers import Pattern, TimeFinding
 from symbolic_balance.solutions.estimated.dense_pole import EPSILON
 from symbolic_balance.solutions.estimated.trajectory import double_flow

@@ -7,8 +7,8 @@ from typing import Any
 import sympy
 
 from symbolic_balance.errors import InputError
-from symbolic_balance.inputs import as_matrix
 from symbolic_balance.models import EQUATIONS, Model, as_model
+from symbolic_balance.readers.objects import as_matrix
 from symbolic_balance.support.progress import Progress, silent
 from symbolic_balance.support.scalars import as_count
 from symbolic_balance.support.text import quoted

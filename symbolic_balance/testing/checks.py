@@ -13,10 +13,10 @@ from hypothesis import reject
 from hypothesis import strategies as st
 
 from symbolic_balance.errors import InputError, UndecidedError
-from symbolic_balance.inputs import as_matrix
 from symbolic_balance.integration.doubles import NOISE
 from symbolic_balance.integration.run import integrate
 from symbolic_balance.models import EQUATIONS, Model, as_model
+from symbolic_balance.readers.objects import as_matrix
 from symbolic_balance.solutions import solve
 from symbolic_balance.support.scalars import as_count, as_fraction
 from symbolic_balance.support.text import quoted, shortened

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from scipy.linalg import block_diag
 
 from symbolic_balance.errors import InputError
-from symbolic_balance.inputs import as_matrix
 from symbolic_balance.models import as_model
+from symbolic_balance.readers.objects import as_matrix
 from symbolic_balance.solutions import solve
 from symbolic_balance.support.scalars import as_count, as_fraction
 from symbolic_balance.support.text import quoted

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from symbolic_balance.arithmetic.bounded import Bounded, top_eigenvalue_above
 from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.arithmetic.real_roots import largest_positive_root
-from symbolic_balance.inputs import as_matrix
+from symbolic_balance.readers.objects import as_matrix
 from symbolic_balance.solutions.proved.route import NotApplicable
 from symbolic_balance.solutions.proved.start import Start
 from symbolic_balance.solutions.proved.x2.polynomial import Polynomial

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from sympy import Matrix, Rational, pi, sqrt
 
 import symbolic_balance as sb
-from symbolic_balance.inputs import as_matrix
+from symbolic_balance.readers.objects import as_matrix
 from symbolic_balance.symbolic import size_limits
 from symbolic_balance.symbolic.algebra.substitution import CheckFailedError
 from symbolic_balance.symbolic.closed_forms import x2_resolvent, xxt_general, xxt_normal

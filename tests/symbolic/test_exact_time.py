@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from sympy import CRootOf, Matrix, Rational, atan, diag, oo, pi, sqrt
 
 import symbolic_balance as sb
-from symbolic_balance.inputs import as_matrix
+from symbolic_balance.readers.objects import as_matrix
 from symbolic_balance.symbolic.closed_forms.exact_time import exact_blowup_time
 
 a, b, c, d, x = sympy.symbols("a b c d x")

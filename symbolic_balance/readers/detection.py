@@ -6,26 +6,26 @@ from typing import Any
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix
-from symbolic_balance.readers.reading import Reading
-from symbolic_balance.readers.source import Content, damage_reported, open_archive
+from symbolic_balance.readers.content.source import Content, damage_reported, open_archive
+from symbolic_balance.readers.options import Reading
 from symbolic_balance.support.text import listed
 
 # Loaded on demand, so that a text file needs neither scipy nor openpyxl.
 _BINARY_READERS = {
-    "xlsx": "workbooks.read_workbook",
-    "mat": "matlab.read_matlab",
-    "npy": "arrays.read_numpy",
+    "xlsx": "formats.excel.read_workbook",
+    "mat": "formats.matlab.read_matlab",
+    "npy": "formats.numpy_arrays.read_numpy",
 }
 _TEXT_READERS = {
-    "matrix": "tables.read_text",
-    "edgelist": "tables.read_text",
-    "table": "tables.read_text",
-    "pajek": "pajek.read_pajek",
-    "dl": "ucinet.read_dl",
-    "graphml": "graph_xml.read_graphml",
-    "gexf": "graph_xml.read_gexf",
-    "gml": "gml.read_gml",
-    "mtx": "matrix_market.read_matrix_market",
+    "matrix": "tables.matrix_or_edges.read_text",
+    "edgelist": "tables.matrix_or_edges.read_text",
+    "table": "tables.matrix_or_edges.read_text",
+    "pajek": "formats.pajek.read_pajek",
+    "dl": "formats.ucinet.read_dl",
+    "graphml": "formats.graph_xml.read_graphml",
+    "gexf": "formats.graph_xml.read_gexf",
+    "gml": "formats.gml.read_gml",
+    "mtx": "formats.matrix_market.read_matrix_market",
 }
 _HEAD = 100_000  # characters in which a format must show itself, after any comments
 _COMMENT_LINES = re.compile(r"^[ \t]*[%#].*$", re.MULTILINE)
@@ -72,7 +72,7 @@ def read_content(content: Content, reading: Reading) -> LabelledMatrix:
 
 
 def _reader(name: str) -> Any:
-    module, function = name.split(".")
+    module, function = name.rsplit(".", 1)
     return getattr(import_module(f"{__package__}.{module}"), function)
 
 

@@ -9,8 +9,8 @@ from xml.parsers import expat
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix
-from symbolic_balance.readers.graphs import Graph, check_depth, chosen_graph
-from symbolic_balance.readers.reading import STAGE, Reading
+from symbolic_balance.readers.building.from_graph import Graph, check_depth, chosen_graph
+from symbolic_balance.readers.options import STAGE, Reading
 from symbolic_balance.support.text import quoted
 
 _FED_AT_ONCE = 1 << 23  # characters; expat starts again on a token that spans two feeds

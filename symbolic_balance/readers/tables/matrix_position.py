@@ -5,15 +5,21 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from symbolic_balance.readers.cells import GAPS, is_counting, is_name, is_number, is_word
-from symbolic_balance.readers.reading import Reading
-from symbolic_balance.readers.surroundings import has_stray_row_above, spans
-from symbolic_balance.readers.table import (
+from symbolic_balance.readers.building.cell_values import (
+    GAPS,
+    is_counting,
+    is_name,
+    is_number,
+    is_word,
+)
+from symbolic_balance.readers.options import Reading
+from symbolic_balance.readers.tables.rows import (
     SAMPLE_ROWS,
     Table,
     mostly_words,
     trimmed,
 )
+from symbolic_balance.readers.tables.titles_and_footers import has_stray_row_above, spans
 
 _INDEX_NAMES = {"", "id", "index", "x", "row", "no", "nr", "unnamed: 0", "...1"}
 _NUMERIC_START = re.compile(r"[-+−–(]?[.,]?\d|[-+]?inf(inity)?$", re.IGNORECASE)

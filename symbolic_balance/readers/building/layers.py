@@ -8,9 +8,9 @@ import numpy as np
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix, object_array
-from symbolic_balance.readers.cells import whole_number
-from symbolic_balance.readers.reading import Reading, counted
-from symbolic_balance.readers.ties import Ties, sparse_matrix
+from symbolic_balance.readers.building.cell_values import whole_number
+from symbolic_balance.readers.building.from_ties import Ties, sparse_matrix
+from symbolic_balance.readers.options import Reading, counted
 from symbolic_balance.support.text import listed, quoted
 
 _MOST_LISTED = 40

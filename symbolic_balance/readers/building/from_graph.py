@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.matrix import LabelledMatrix, check_size
-from symbolic_balance.readers.cells import Numbers
-from symbolic_balance.readers.layers import choose_layer
-from symbolic_balance.readers.reading import Reading, counted
-from symbolic_balance.readers.ties import Ties
-from symbolic_balance.readers.weights import check_attribute_count, weighted_matrix
+from symbolic_balance.readers.building.cell_values import Numbers
+from symbolic_balance.readers.building.from_ties import Ties
+from symbolic_balance.readers.building.layers import choose_layer
+from symbolic_balance.readers.building.weights import check_attribute_count, weighted_matrix
+from symbolic_balance.readers.options import Reading, counted
 from symbolic_balance.support.text import listed, quoted
 
 MAX_DEPTH = 100  # of nested elements or lists

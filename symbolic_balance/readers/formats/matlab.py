@@ -17,10 +17,10 @@ from scipy.io import loadmat
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix, check_size
-from symbolic_balance.readers.arrays import Variable, chosen_variable
-from symbolic_balance.readers.graphs import MAX_DEPTH
-from symbolic_balance.readers.reading import Reading
-from symbolic_balance.readers.source import CHUNK, check_unpacked, damage_reported
+from symbolic_balance.readers.building.from_graph import MAX_DEPTH
+from symbolic_balance.readers.content.source import CHUNK, check_unpacked, damage_reported
+from symbolic_balance.readers.formats.numpy_arrays import Variable, chosen_variable
+from symbolic_balance.readers.options import Reading
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15  # types of element

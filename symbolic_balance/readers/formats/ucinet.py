@@ -10,15 +10,15 @@ import numpy as np
 
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.matrix import LabelledMatrix, check_size, numbered
-from symbolic_balance.readers.cells import Numbers, whole_number
-from symbolic_balance.readers.entries import dense_matrix, parse_rows
-from symbolic_balance.readers.graphs import distinct_labels
-from symbolic_balance.readers.layers import choose_layer
-from symbolic_balance.readers.layouts import column_order
-from symbolic_balance.readers.reading import Reading
-from symbolic_balance.readers.source import lines_of
-from symbolic_balance.readers.ties import Ties, sparse_matrix
-from symbolic_balance.readers.weights import parse_weights
+from symbolic_balance.readers.building.cell_values import Numbers, whole_number
+from symbolic_balance.readers.building.from_entries import dense_matrix, parse_rows
+from symbolic_balance.readers.building.from_graph import distinct_labels
+from symbolic_balance.readers.building.from_ties import Ties, sparse_matrix
+from symbolic_balance.readers.building.layers import choose_layer
+from symbolic_balance.readers.building.weights import parse_weights
+from symbolic_balance.readers.content.source import lines_of
+from symbolic_balance.readers.options import Reading
+from symbolic_balance.readers.tables.matrix_position import column_order
 from symbolic_balance.support.text import listed, quoted
 
 MAX_MATRICES = 10_000

@@ -4,12 +4,18 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from symbolic_balance.readers.cells import GAPS, is_counting, is_number, is_word, whole_number
-from symbolic_balance.readers.delimited import split_words
-from symbolic_balance.readers.layouts import is_numbering
-from symbolic_balance.readers.reading import Reading
-from symbolic_balance.readers.table import SAMPLE_ROWS, Table, filled_count, is_prose, trimmed
-from symbolic_balance.readers.weights import SIGNS, WEIGHTS, plain_name
+from symbolic_balance.readers.building.cell_values import (
+    GAPS,
+    is_counting,
+    is_number,
+    is_word,
+    whole_number,
+)
+from symbolic_balance.readers.building.weights import SIGNS, WEIGHTS, plain_name
+from symbolic_balance.readers.options import Reading
+from symbolic_balance.readers.tables.delimited import split_words
+from symbolic_balance.readers.tables.matrix_position import is_numbering
+from symbolic_balance.readers.tables.rows import SAMPLE_ROWS, Table, filled_count, is_prose, trimmed
 
 _NOUN = r"(?:node|vertex|agent|actor|person|user|character|country|state|name|id|label)"
 _ROLES = (

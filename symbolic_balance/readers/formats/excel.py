@@ -14,12 +14,12 @@ import openpyxl
 
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.matrix import MAX_DENSE_AGENTS, LabelledMatrix
-from symbolic_balance.readers.delimited import text_table
-from symbolic_balance.readers.layers import choose_layer
-from symbolic_balance.readers.reading import STAGE, Reading
-from symbolic_balance.readers.source import CHUNK, damage_reported, open_archive
-from symbolic_balance.readers.table import Table, filled_count, trimmed
-from symbolic_balance.readers.tables import read_table
+from symbolic_balance.readers.building.layers import choose_layer
+from symbolic_balance.readers.content.source import CHUNK, damage_reported, open_archive
+from symbolic_balance.readers.options import STAGE, Reading
+from symbolic_balance.readers.tables.delimited import text_table
+from symbolic_balance.readers.tables.matrix_or_edges import read_table
+from symbolic_balance.readers.tables.rows import Table, filled_count, trimmed
 from symbolic_balance.support.text import listed, quoted
 
 MAX_SHEET_ROWS = 1_048_576  # Excel's own limit

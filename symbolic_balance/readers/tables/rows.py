@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from symbolic_balance.errors import InputError
-from symbolic_balance.readers.cells import is_entry, is_name, is_number
-from symbolic_balance.readers.reading import Reading
+from symbolic_balance.readers.building.cell_values import is_entry, is_name, is_number
+from symbolic_balance.readers.options import Reading
 from symbolic_balance.support.text import listed, quoted
 
 # Rows at each end that decide the layout. A title or a footer may be as long.

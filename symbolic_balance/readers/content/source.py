@@ -19,7 +19,7 @@ from typing import Any
 
 from symbolic_balance.errors import BalanceError, InputError, LimitError
 from symbolic_balance.matrix import MAX_AGENTS, MAX_TIES
-from symbolic_balance.readers.reading import STAGE, Reading
+from symbolic_balance.readers.options import STAGE, Reading
 from symbolic_balance.support.progress import Progress
 from symbolic_balance.support.text import printable, quoted, shortened
 

@@ -7,12 +7,21 @@ import numpy as np
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix, cell_name, check_size, numbered
-from symbolic_balance.readers.cells import GAPS, Numbers, is_number
-from symbolic_balance.readers.entries import SMALLEST_TRIANGLE, dense_matrix, parse_rows
-from symbolic_balance.readers.layouts import Layout, column_order, first_column, is_numbering
-from symbolic_balance.readers.reading import Reading, counted
-from symbolic_balance.readers.table import Table, trimmed
-from symbolic_balance.readers.weights import SIGNS
+from symbolic_balance.readers.building.cell_values import GAPS, Numbers, is_number
+from symbolic_balance.readers.building.from_entries import (
+    SMALLEST_TRIANGLE,
+    dense_matrix,
+    parse_rows,
+)
+from symbolic_balance.readers.building.weights import SIGNS
+from symbolic_balance.readers.options import Reading, counted
+from symbolic_balance.readers.tables.matrix_position import (
+    Layout,
+    column_order,
+    first_column,
+    is_numbering,
+)
+from symbolic_balance.readers.tables.rows import Table, trimmed
 from symbolic_balance.support.text import listed, quoted
 
 _CROSSES = {"x", "X", "×"}

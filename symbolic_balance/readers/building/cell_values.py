@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from symbolic_balance.errors import InputError
-from symbolic_balance.readers.reading import Reading
+from symbolic_balance.readers.options import Reading
 from symbolic_balance.support.scalars import MAX_NUMBER_LENGTH, Exact, parse_number
 from symbolic_balance.support.text import quoted
 

@@ -7,12 +7,12 @@ from fractions import Fraction
 import numpy as np
 
 from symbolic_balance.errors import InputError, LimitError
-from symbolic_balance.inputs import WEIGHT_NAMES
 from symbolic_balance.matrix import LabelledMatrix
-from symbolic_balance.readers.cells import GAPS, Numbers, is_number
-from symbolic_balance.readers.layers import choose_layer
-from symbolic_balance.readers.reading import Reading, counted
-from symbolic_balance.readers.ties import Ties, sparse_matrix
+from symbolic_balance.readers.building.cell_values import GAPS, Numbers, is_number
+from symbolic_balance.readers.building.from_ties import Ties, sparse_matrix
+from symbolic_balance.readers.building.layers import choose_layer
+from symbolic_balance.readers.objects import WEIGHT_NAMES
+from symbolic_balance.readers.options import Reading, counted
 from symbolic_balance.support.text import listed, quoted
 
 # For each name, the text of every tie; None where a graph format leaves the attribute out.

@@ -5,14 +5,20 @@ from itertools import pairwise
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix
-from symbolic_balance.readers import edge_headers, layouts
-from symbolic_balance.readers.cells import Numbers, is_number
-from symbolic_balance.readers.delimited import text_table
-from symbolic_balance.readers.edge_lists import read_edges
-from symbolic_balance.readers.grids import read_grid
-from symbolic_balance.readers.layers import choose_layer
-from symbolic_balance.readers.reading import Reading, counted
-from symbolic_balance.readers.table import Table, filled_count, is_prose, mostly_words, trimmed
+from symbolic_balance.readers.building.cell_values import Numbers, is_number
+from symbolic_balance.readers.building.layers import choose_layer
+from symbolic_balance.readers.options import Reading, counted
+from symbolic_balance.readers.tables import edge_columns, matrix_position
+from symbolic_balance.readers.tables.delimited import text_table
+from symbolic_balance.readers.tables.edge_lists import read_edges
+from symbolic_balance.readers.tables.matrix_labels import read_grid
+from symbolic_balance.readers.tables.rows import (
+    Table,
+    filled_count,
+    is_prose,
+    mostly_words,
+    trimmed,
+)
 
 
 def read_text(text: str, reading: Reading) -> LabelledMatrix:
@@ -31,20 +37,22 @@ def read_table(table: Table, reading: Reading) -> LabelledMatrix:
 def _matrix_or_edges(table: Table, reading: Reading, numbers: Numbers) -> LabelledMatrix:
     may_be_edges = reading.format != "matrix" and reading.labels not in ("both", "rows")
     if reading.format != "edgelist":
-        table = layouts.without_row_numbers(table, reading)
-        if layout := layouts.with_matching_labels(table, reading):
+        table = matrix_position.without_row_numbers(table, reading)
+        if layout := matrix_position.with_matching_labels(table, reading):
             return read_grid(table, layout, reading, numbers)
-    if may_be_edges and (header := edge_headers.named(table, reading)):
+    if may_be_edges and (header := edge_columns.named(table, reading)):
         return read_edges(table, header, reading, numbers)
-    guess = edge_headers.by_position(table, reading)
+    guess = edge_columns.by_position(table, reading)
     # A header can be forced on a list of names too, and those are no entries.
-    names = reading.labels and may_be_edges and edge_headers.joins_names(table, guess)
+    names = reading.labels and may_be_edges and edge_columns.joins_names(table, guess)
     if reading.format == "edgelist" or (may_be_edges and guess.declared) or names:
         return read_edges(table, guess, reading, numbers)
-    plausible = may_be_edges and edge_headers.is_plausible(table, guess) and not _in_blocks(table)
-    layout = None if plausible and guess.names_a_weight else layouts.by_shape(table, reading)
-    if layout and not (plausible and layout.doubtful and edge_headers.is_simple(table, guess)):
-        if reading.format != "matrix" and edge_headers.is_simple(table, guess):
+    plausible = may_be_edges and edge_columns.is_plausible(table, guess) and not _in_blocks(table)
+    layout = (
+        None if plausible and guess.names_a_weight else matrix_position.by_shape(table, reading)
+    )
+    if layout and not (plausible and layout.doubtful and edge_columns.is_simple(table, guess)):
+        if reading.format != "matrix" and edge_columns.is_simple(table, guess):
             reading.note(
                 f"A square table of numbers is read as a matrix, though this one could also be "
                 f"{counted(len(guess.span), 'tie')}. For an edge list, give --format edgelist."
@@ -111,7 +119,7 @@ def _last_resort(table: Table, reading: Reading, numbers: Numbers) -> LabelledMa
             "one label for each agent, or set a title apart with an empty line."
         )
     if len(rows) == size:  # square, so a cell is at fault, and reading it will say which
-        return read_grid(table, layouts.Layout(rows, labelled), reading, numbers)
+        return read_grid(table, matrix_position.Layout(rows, labelled), reading, numbers)
     shape = f"The matrix is not square: it has {counted(len(rows), 'row')} of {size:,}"
     shape += f" {'entry' if size == 1 else 'entries'}"
     count, rest = divmod(len(rows), max(size, 1))
@@ -129,6 +137,6 @@ def _last_resort(table: Table, reading: Reading, numbers: Numbers) -> LabelledMa
 
     def build(position: int) -> LabelledMatrix:
         block = rows[position * size : (position + 1) * size]
-        return read_grid(table, layouts.Layout(block, whole=rows), reading, numbers)
+        return read_grid(table, matrix_position.Layout(block, whole=rows), reading, numbers)
 
     return choose_layer([str(k + 1) for k in range(count)], build, reading, "layer")

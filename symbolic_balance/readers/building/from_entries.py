@@ -7,9 +7,9 @@ import numpy as np
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix, cell_name, check_size
-from symbolic_balance.readers.cells import NAN, Numbers, compacted
-from symbolic_balance.readers.reading import Reading, counted
-from symbolic_balance.readers.ties import Ties, sparse_matrix
+from symbolic_balance.readers.building.cell_values import NAN, Numbers, compacted
+from symbolic_balance.readers.building.from_ties import Ties, sparse_matrix
+from symbolic_balance.readers.options import Reading, counted
 
 # With two agents, a triangle cannot be told from one forgotten entry.
 SMALLEST_TRIANGLE = 3

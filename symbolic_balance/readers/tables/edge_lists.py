@@ -10,14 +10,24 @@ import numpy as np
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix, check_size
-from symbolic_balance.readers.cells import GAPS, Numbers, is_counting, is_word, whole_number
-from symbolic_balance.readers.edge_headers import KONECT, EdgeHeader
-from symbolic_balance.readers.layouts import is_numbering
-from symbolic_balance.readers.reading import Reading, counted
-from symbolic_balance.readers.table import SAMPLE_ROWS, Table, trimmed
-from symbolic_balance.readers.tie_ends import TieEnds
-from symbolic_balance.readers.ties import Ties, check_tie_count
-from symbolic_balance.readers.weights import check_attribute_count, plain_name, weighted_matrix
+from symbolic_balance.readers.building.agent_numbering import TieEnds
+from symbolic_balance.readers.building.cell_values import (
+    GAPS,
+    Numbers,
+    is_counting,
+    is_word,
+    whole_number,
+)
+from symbolic_balance.readers.building.from_ties import Ties, check_tie_count
+from symbolic_balance.readers.building.weights import (
+    check_attribute_count,
+    plain_name,
+    weighted_matrix,
+)
+from symbolic_balance.readers.options import Reading, counted
+from symbolic_balance.readers.tables.edge_columns import KONECT, EdgeHeader
+from symbolic_balance.readers.tables.matrix_position import is_numbering
+from symbolic_balance.readers.tables.rows import SAMPLE_ROWS, Table, trimmed
 from symbolic_balance.support.text import listed, quoted
 
 _DIRECTIONS = {"directed": False, "undirected": True, "mutual": True, "": False}

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from symbolic_balance.errors import InputError, LimitError
-from symbolic_balance.inputs import as_matrix
 from symbolic_balance.matrix import LabelledMatrix, check_size, numbered
-from symbolic_balance.readers.entries import NOT_A_NUMBER, dense_matrix
-from symbolic_balance.readers.layers import choose_layer
-from symbolic_balance.readers.reading import Reading
-from symbolic_balance.readers.source import damage_reported, open_archive
-from symbolic_balance.readers.ties import Ties, sparse_matrix
+from symbolic_balance.readers.building.from_entries import NOT_A_NUMBER, dense_matrix
+from symbolic_balance.readers.building.from_ties import Ties, sparse_matrix
+from symbolic_balance.readers.building.layers import choose_layer
+from symbolic_balance.readers.content.source import damage_reported, open_archive
+from symbolic_balance.readers.objects import as_matrix
+from symbolic_balance.readers.options import Reading
 from symbolic_balance.support.text import listed, quoted
 
 MAX_SLICES = 10_000  # matrices in an array of three dimensions

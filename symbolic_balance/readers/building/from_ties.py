@@ -9,8 +9,8 @@ import numpy as np
 
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.matrix import MAX_TIES, LabelledMatrix
-from symbolic_balance.readers.cells import compacted
-from symbolic_balance.readers.reading import DUPLICATE_RULES, Reading, counted
+from symbolic_balance.readers.building.cell_values import compacted
+from symbolic_balance.readers.options import DUPLICATE_RULES, Reading, counted
 from symbolic_balance.support.text import listed, quoted
 
 _RULES: dict[str, Callable[[list[Fraction]], Any]] = {

@@ -8,12 +8,12 @@ import numpy as np
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix, check_size, numbered, object_array
-from symbolic_balance.readers.cells import Numbers, whole_number
-from symbolic_balance.readers.entries import dense_matrix, parse_rows
-from symbolic_balance.readers.reading import Reading
-from symbolic_balance.readers.source import lines_of
-from symbolic_balance.readers.ties import Ties, check_tie_count, sparse_matrix
-from symbolic_balance.readers.weights import parse_weights
+from symbolic_balance.readers.building.cell_values import Numbers, whole_number
+from symbolic_balance.readers.building.from_entries import dense_matrix, parse_rows
+from symbolic_balance.readers.building.from_ties import Ties, check_tie_count, sparse_matrix
+from symbolic_balance.readers.building.weights import parse_weights
+from symbolic_balance.readers.content.source import lines_of
+from symbolic_balance.readers.options import Reading
 from symbolic_balance.support.text import quoted
 
 Lines = Iterator[tuple[int, list[str]]]

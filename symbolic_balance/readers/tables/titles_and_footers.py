@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from symbolic_balance.readers.cells import is_entry, is_name, is_word
-from symbolic_balance.readers.table import SAMPLE_ROWS, Table, filled_count, is_prose
+from symbolic_balance.readers.building.cell_values import is_entry, is_name, is_word
+from symbolic_balance.readers.tables.rows import SAMPLE_ROWS, Table, filled_count, is_prose
 
 
 def spans(table: Table, *, short_rows: bool) -> Iterator[range]:

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix
-from symbolic_balance.readers.graphs import Graph, check_depth, chosen_graph, unescaped
-from symbolic_balance.readers.reading import STAGE, Reading
-from symbolic_balance.readers.source import CHUNK
+from symbolic_balance.readers.building.from_graph import Graph, check_depth, chosen_graph, unescaped
+from symbolic_balance.readers.content.source import CHUNK
+from symbolic_balance.readers.options import STAGE, Reading
 from symbolic_balance.support.text import quoted
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]\n"]|[^\s\[\]"]+')
