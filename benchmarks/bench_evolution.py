@@ -8,7 +8,7 @@ import numpy as np
 from harness import Row, memory_row, seconds, speed_row, timed
 
 import symbolic_balance as sb
-from symbolic_balance.evolution import Bank, kernel, witness
+from symbolic_balance.evolution import Bank, kernel, scipy_generation
 from symbolic_balance.evolution.results import Z_95
 from symbolic_balance.support.parallel import Pool, one_blas_thread
 
@@ -54,12 +54,12 @@ def payoff_error(found: list, exact: list) -> float:
 
 def kernel_rows(size: int, samples: int, target: float) -> Iterator[Row]:
     starts = np.random.default_rng(0).standard_normal((samples, size // 2, size))
-    exact = [witness.play(start, 0, HORIZON) for start in starts]
+    exact = [scipy_generation.play(start, 0, HORIZON) for start in starts]
     by_kernel(starts[0])
     ours, found = timed(lambda: [by_kernel(start) for start in starts])
 
     def by_scipy(settings: dict) -> list:
-        return [witness.play(start, 0, HORIZON, **settings) for start in starts]
+        return [scipy_generation.play(start, 0, HORIZON, **settings) for start in starts]
 
     tried = [(*timed(partial(by_scipy, settings), 0.3), settings) for settings in PEERS]
     good = [attempt for attempt in tried if payoff_error(attempt[1], exact) <= PAYOFF_ERROR]

@@ -77,7 +77,7 @@ def paper_claim(id: str) -> Claim:
     """The paper's claim with that id."""
     id = _known(id)
     module = next(name for name, section in SECTIONS.items() if id in section)
-    return getattr(import_module(f"proofs_checks.{module}"), id.replace("-", "_"))
+    return getattr(import_module(f"proofs_checks.paper.{module}"), id.replace("-", "_"))
 
 
 def verify(

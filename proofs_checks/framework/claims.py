@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any, Literal
 
 from proofs_checks.framework.evidence import DEFAULT_EXAMPLES, Budget, Check, Evidence, breakdown
-from proofs_checks.framework.wording import full_text
+from proofs_checks.framework.verdict_text import full_text
 from symbolic_balance.errors import InputError
 from symbolic_balance.support.interrupts import lasting_interrupts
 from symbolic_balance.support.text import listed, quoted

@@ -82,14 +82,14 @@ def analyze(
     for message in matrix.notes:
         note(message)
 
-    from symbolic_balance.cli import analysis
+    from symbolic_balance.cli import model_results
 
     with progress_display() as progress:
-        results = analysis.run(matrix, models, digits, certify, exact, progress)
+        results = model_results.run(matrix, models, digits, certify, exact, progress)
     if as_json:
-        print_json(analysis.document(matrix, shift, results))
+        print_json(model_results.document(matrix, shift, results))
     else:
-        analysis.print_table(matrix, shift, results)
+        model_results.print_table(matrix, shift, results)
     outcomes = {name: result.outcome for name, result in results.items() if result.outcome}
     if csv:
         from symbolic_balance.solutions.export import write_csv

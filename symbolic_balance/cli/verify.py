@@ -33,7 +33,7 @@ def verify(
 ) -> None:
     """Prove, test or refute the claims of the paper."""
     import proofs_checks
-    from proofs_checks.framework.wording import full_text, summary
+    from proofs_checks.framework.verdict_text import full_text, summary
     from proofs_checks.registry import chosen_ids
 
     named = [name for group in claims for name in group.split(",")] if claims else None

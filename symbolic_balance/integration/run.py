@@ -10,7 +10,7 @@ import mpmath
 import numpy as np
 
 from symbolic_balance.errors import InputError, LimitError, PastBlowupError, UndecidedError
-from symbolic_balance.integration.doubles import DoubleStepper
+from symbolic_balance.integration.dormand_prince import DoubleStepper
 from symbolic_balance.integration.result import Ending, Integration
 from symbolic_balance.integration.state import Stepper
 from symbolic_balance.integration.taylor import GUARD_DIGITS, TaylorStepper

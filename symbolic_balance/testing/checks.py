@@ -13,7 +13,7 @@ from hypothesis import reject
 from hypothesis import strategies as st
 
 from symbolic_balance.errors import InputError, UndecidedError
-from symbolic_balance.integration.doubles import NOISE
+from symbolic_balance.integration.dormand_prince import NOISE
 from symbolic_balance.integration.run import integrate
 from symbolic_balance.models import EQUATIONS, Model, as_model
 from symbolic_balance.readers.objects import as_matrix

@@ -13,9 +13,9 @@ from scipy.linalg import expm
 
 from proofs_checks import Budget, Claim, paper_claim
 from proofs_checks.framework import searches
+from proofs_checks.paper.tools.integrated_flow import doubles
+from proofs_checks.paper.tools.starts import normal_starts
 from proofs_checks.registry import SECTIONS
-from proofs_checks.tools.starts import normal_starts
-from proofs_checks.tools.witness import doubles
 from symbolic_balance.symbolic.variables import a, alpha, beta, t
 
 ERRATA = {
@@ -136,7 +136,7 @@ def verdict_on(id):
 
 def test_the_registry_names_every_claim_of_every_section():
     for name, titles in SECTIONS.items():
-        members = vars(import_module(f"proofs_checks.{name}")).values()
+        members = vars(import_module(f"proofs_checks.paper.{name}")).values()
         assert {member.id for member in members if isinstance(member, Claim)} == set(titles)
     mathematical = [id for name in SECTIONS if name != "cooperation" for id in SECTIONS[name]]
     assert sorted(mathematical) == sorted(PLANTED)

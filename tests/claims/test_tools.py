@@ -8,12 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import symbolic_balance as sb
-from proofs_checks.genericity import multiple_zeros
-from proofs_checks.tools.riccati import Riccati, simple_zero_starts
-from proofs_checks.tools.starts import asymmetric_starts, jordan_starts, normal_starts
-from proofs_checks.tools.witness import doubles, end_of, states
-from proofs_checks.xxt_generic import any_size
-from proofs_checks.xxt_normal import OPEN_PLACES, QUADRANTS, pattern_witnesses
+from proofs_checks.paper.genericity import multiple_zeros
+from proofs_checks.paper.tools.integrated_flow import doubles, end_of, states
+from proofs_checks.paper.tools.riccati import Riccati, simple_zero_starts
+from proofs_checks.paper.tools.starts import asymmetric_starts, jordan_starts, normal_starts
+from proofs_checks.paper.xxt_generic import any_size
+from proofs_checks.paper.xxt_normal import OPEN_PLACES, QUADRANTS, pattern_witnesses
 
 
 @given(st.sampled_from(["real", "pair", None]).flatmap(lambda first: normal_starts("xxt", first)))

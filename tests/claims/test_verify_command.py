@@ -7,7 +7,8 @@ import sys
 import pytest
 from typer.testing import CliRunner
 
-from proofs_checks import Budget, claim_titles, registry, x2_normal
+from proofs_checks import Budget, claim_titles, registry
+from proofs_checks.paper import x2_normal
 from symbolic_balance.cli.app import app
 
 

@@ -8,7 +8,7 @@ from scipy.linalg import expm
 from scipy.optimize import brentq
 
 import symbolic_balance as sb
-from symbolic_balance.evolution import generation, kernel, witness
+from symbolic_balance.evolution import generation, kernel, scipy_generation
 
 PAYOFF_ERROR = 1e-3
 GRID = np.linspace(0, 1, 4001)[:-1] ** 2
@@ -40,7 +40,7 @@ def positive_times(path, duration):
 def test_the_kernel_agrees_with_scipy(a, b, d, seed, horizon):
     b += not a + b
     start = gaussian(seed, a, b, d)
-    positive, duration, blew_up = witness.play(start, a, horizon, rtol=1e-9)
+    positive, duration, blew_up = scipy_generation.play(start, a, horizon, rtol=1e-9)
     played = generation({"A": a, "B": b, "D": d}, opinions=start, horizon=horizon)
     assert played.blew_up == blew_up
     assert_same_times(played, positive, duration)
@@ -49,7 +49,7 @@ def test_the_kernel_agrees_with_scipy(a, b, d, seed, horizon):
 @pytest.mark.parametrize("counts", [(30, 30, 0), (0, 30, 30), (20, 20, 20), (0, 2, 58), (4, 0, 1)])
 def test_large_and_stiff_generations_agree_with_scipy(counts):
     start = gaussian(3, *counts)
-    positive, duration, _ = witness.play(start, counts[0], 10, rtol=1e-8, points=24)
+    positive, duration, _ = scipy_generation.play(start, counts[0], 10, rtol=1e-8, points=24)
     played = generation(dict(zip("ABD", counts, strict=True)), opinions=start)
     assert_same_times(played, positive, duration)
 

@@ -11,7 +11,7 @@ import sympy
 
 import symbolic_balance as sb
 from symbolic_balance.integration import Ending
-from symbolic_balance.integration.doubles import DoubleStepper
+from symbolic_balance.integration.dormand_prince import DoubleStepper
 from symbolic_balance.integration.taylor import TaylorStepper
 
 ROTATION = [[1, 1], [-1, 1]]

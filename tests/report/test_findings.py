@@ -6,9 +6,9 @@ import pytest
 
 from symbolic_balance.evolution import Threshold, ThresholdPoint
 from symbolic_balance.evolution.fits import power_law_fit, square_root_fit
-from symbolic_balance.report.reproduction.findings import paper_findings
 from symbolic_balance.report.reproduction.judging import Reading, judge, judge_zero, threshold_text
 from symbolic_balance.report.reproduction.open_questions import open_findings
+from symbolic_balance.report.reproduction.paper_results import paper_findings
 from symbolic_balance.report.reproduction.plan import FULL, MAIN, NO_SELF_PLAY, Rules
 from symbolic_balance.surveys import Share
 

@@ -21,6 +21,7 @@ from symbolic_balance.report.reproduction.exhibit import (
     panel_grid,
 )
 from symbolic_balance.report.reproduction.judging import chances, extent, thresholds_text
+from symbolic_balance.report.reproduction.number_text import CONTESTS, FOLLOWED, in_words
 from symbolic_balance.report.reproduction.plan import (
     MAIN,
     NO_SELF_PLAY,
@@ -32,7 +33,6 @@ from symbolic_balance.report.reproduction.plan import (
     Rules,
 )
 from symbolic_balance.report.reproduction.study import Study
-from symbolic_balance.report.reproduction.wording import CONTESTS, FOLLOWED, in_words
 
 _BANDS = "Bands and bars are 95 % intervals, and a dotted line is the chance of a neutral type."
 _NESTED_WIDTHS = (6, 3.5, 1.2)  # of the horizons' curves, so that those that coincide all show

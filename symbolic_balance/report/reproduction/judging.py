@@ -13,8 +13,8 @@ from typing import Literal, NamedTuple
 
 from symbolic_balance.evolution import Fixation, Threshold, ThresholdPoint
 from symbolic_balance.evolution.results import Z_95
+from symbolic_balance.report.reproduction.number_text import in_words, plus_minus
 from symbolic_balance.report.reproduction.plan import MAIN
-from symbolic_balance.report.reproduction.wording import in_words, plus_minus
 
 Verdict = Literal["agrees", "disagrees", "cannot tell"]
 

@@ -12,8 +12,8 @@ from symbolic_balance.balance import faction_signs
 from symbolic_balance.examples import example
 from symbolic_balance.report import style
 from symbolic_balance.report.reproduction.exhibit import Exhibit, as_csv, as_json_file, panel_grid
+from symbolic_balance.report.reproduction.number_text import EQUATIONS, in_words
 from symbolic_balance.report.reproduction.study import Study
-from symbolic_balance.report.reproduction.wording import EQUATIONS, in_words
 from symbolic_balance.report.solution_figure import draw_limit, draw_matrix, draw_opinions
 from symbolic_balance.report.survey_figure import survey_figure
 from symbolic_balance.solutions import Solution, solve

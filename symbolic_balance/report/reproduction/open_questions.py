@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from symbolic_balance.report.reproduction.findings import all_contests, contest
 from symbolic_balance.report.reproduction.judging import (
     Finding,
     Reading,
@@ -10,6 +9,13 @@ from symbolic_balance.report.reproduction.judging import (
     judge_zero,
     thresholds_text,
 )
+from symbolic_balance.report.reproduction.number_text import (
+    CONTESTS,
+    FOLLOWED,
+    in_words,
+    plus_minus,
+)
+from symbolic_balance.report.reproduction.paper_results import all_contests, contest
 from symbolic_balance.report.reproduction.plan import (
     MAIN,
     NO_SELF_PLAY,
@@ -18,7 +24,6 @@ from symbolic_balance.report.reproduction.plan import (
     Rules,
 )
 from symbolic_balance.report.reproduction.study import Study
-from symbolic_balance.report.reproduction.wording import CONTESTS, FOLLOWED, in_words, plus_minus
 
 SAME_EXPONENT = 0.05  # moves b* by a tenth over the paper's sizes
 

@@ -16,11 +16,11 @@ import matplotlib.style
 from symbolic_balance import __version__
 from symbolic_balance.report.reproduction import evolution_exhibits, model_exhibits, plan
 from symbolic_balance.report.reproduction.exhibit import Exhibit, as_json_file, images
-from symbolic_balance.report.reproduction.findings import paper_findings
 from symbolic_balance.report.reproduction.judging import threshold_text
+from symbolic_balance.report.reproduction.number_text import EQUATIONS, in_words, plus_minus
 from symbolic_balance.report.reproduction.open_questions import open_findings
+from symbolic_balance.report.reproduction.paper_results import paper_findings
 from symbolic_balance.report.reproduction.study import Study
-from symbolic_balance.report.reproduction.wording import EQUATIONS, in_words, plus_minus
 from symbolic_balance.support.parallel import Pool
 from symbolic_balance.support.progress import Progress, silent
 

@@ -11,8 +11,15 @@ from hypothesis import strategies as st
 
 from proofs_checks import Check, Erratum, agree, claim, expect, identity, instances, sampled
 from proofs_checks.framework.findings import DEFAULT_TOLERANCE, Finding
-from proofs_checks.tools.riccati import Riccati, starts_with_ties
-from proofs_checks.tools.starts import (
+from proofs_checks.paper.tools.integrated_flow import (
+    doubles,
+    early_time,
+    end_of,
+    solved_instances,
+    states,
+)
+from proofs_checks.paper.tools.riccati import Riccati, starts_with_ties
+from proofs_checks.paper.tools.starts import (
     J,
     arrays,
     asymmetric_starts,
@@ -20,8 +27,7 @@ from proofs_checks.tools.starts import (
     small,
     square_starts,
 )
-from proofs_checks.tools.witness import doubles, early_time, end_of, solved_instances, states
-from proofs_checks.xxt_generic import SIZES, any_size, every_shape
+from proofs_checks.paper.xxt_generic import SIZES, any_size, every_shape
 from symbolic_balance.models import Model
 from symbolic_balance.symbolic.paper.hamiltonian_exponential import symmetric_symbols
 from symbolic_balance.symbolic.variables import t

@@ -11,7 +11,8 @@ import sympy
 
 from proofs_checks import Check, Erratum, claim, exhaustive, expect, identity, sampled
 from proofs_checks.framework.findings import Finding
-from proofs_checks.tools.starts import (
+from proofs_checks.paper.tools.integrated_flow import doubles, end_of, solved_instances, unit
+from proofs_checks.paper.tools.starts import (
     UNIT_IDENTITY,
     Block,
     J,
@@ -20,7 +21,6 @@ from proofs_checks.tools.starts import (
     normal_starts,
     single_pairs,
 )
-from proofs_checks.tools.witness import doubles, end_of, solved_instances, unit
 from symbolic_balance.models import Model, velocity
 from symbolic_balance.symbolic.paper import tan_riccati
 from symbolic_balance.symbolic.variables import alpha, beta, t

@@ -16,14 +16,14 @@ from proofs_checks import (
     sampled,
 )
 from proofs_checks.framework.findings import Finding
-from proofs_checks.tools.starts import (
+from proofs_checks.paper.tools.integrated_flow import doubles, early_time, states
+from proofs_checks.paper.tools.starts import (
     Block,
     arrays,
     halves,
     nonzero_halves,
     small,
 )
-from proofs_checks.tools.witness import doubles, early_time, states
 from symbolic_balance.models import Model, velocity
 from symbolic_balance.symbolic.paper import toeplitz_jordan as derived
 from symbolic_balance.symbolic.paper.tan_riccati import block

@@ -11,7 +11,14 @@ from hypothesis import strategies as st
 
 from proofs_checks import Check, Erratum, agree, claim, identity, instances, sampled
 from proofs_checks.framework.findings import Finding
-from proofs_checks.tools.starts import (
+from proofs_checks.paper.tools.integrated_flow import (
+    doubles,
+    early_time,
+    end_of,
+    solved_instances,
+    states,
+)
+from proofs_checks.paper.tools.starts import (
     UNIT_IDENTITY,
     Block,
     Start,
@@ -21,7 +28,6 @@ from proofs_checks.tools.starts import (
     reflection,
     single_pairs,
 )
-from proofs_checks.tools.witness import doubles, early_time, end_of, solved_instances, states
 from symbolic_balance.models import EQUATIONS, Model, velocity
 from symbolic_balance.symbolic.paper import tan_riccati
 from symbolic_balance.symbolic.paper.scalar import scalar_solution

@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 
 from proofs_checks import Check, Erratum, claim, expect, instances, sampled
 from proofs_checks.framework.findings import DEFAULT_TOLERANCE, Finding
-from proofs_checks.tools.riccati import Riccati, starts_with_ties
-from proofs_checks.tools.starts import (
+from proofs_checks.paper.tools.integrated_flow import doubles, end_of, solved_instances, unit
+from proofs_checks.paper.tools.riccati import Riccati, starts_with_ties
+from proofs_checks.paper.tools.starts import (
     J,
     small,
 )
-from proofs_checks.tools.witness import doubles, end_of, solved_instances, unit
-from proofs_checks.xxt_generic import limit_vector
+from proofs_checks.paper.xxt_generic import limit_vector
 from symbolic_balance.symbolic.paper.scalar import scalar_solution
 from symbolic_balance.symbolic.variables import t
 from symbolic_balance.testing import symmetric_matrices

@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 from scipy.optimize import brentq
 
-from proofs_checks.tools.starts import asymmetric_starts, normal_starts
-from proofs_checks.tools.witness import doubles
+from proofs_checks.paper.tools.integrated_flow import doubles
+from proofs_checks.paper.tools.starts import asymmetric_starts, normal_starts
 
 _ZERO_FREQUENCY = 1e-6  # of the largest: the square root of a rounding error, with room
 _MARGIN = 1e-9  # of the interval (0, pi/omega), at whose ends M is infinite

@@ -11,9 +11,16 @@ from scipy.linalg import expm
 
 from proofs_checks import Check, Erratum, agree, claim, identity, sampled
 from proofs_checks.framework.findings import Finding
-from proofs_checks.tools.riccati import Riccati, simple_zero_starts
-from proofs_checks.tools.starts import asymmetric_starts
-from proofs_checks.tools.witness import doubles, early_time, end_of, solved_instances, states, unit
+from proofs_checks.paper.tools.integrated_flow import (
+    doubles,
+    early_time,
+    end_of,
+    solved_instances,
+    states,
+    unit,
+)
+from proofs_checks.paper.tools.riccati import Riccati, simple_zero_starts
+from proofs_checks.paper.tools.starts import asymmetric_starts
 from symbolic_balance.models import Model, velocity
 from symbolic_balance.symbolic.paper import hamiltonian_exponential as derived
 from symbolic_balance.symbolic.paper.hamiltonian_exponential import (

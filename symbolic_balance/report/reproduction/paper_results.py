@@ -14,6 +14,13 @@ from symbolic_balance.report.reproduction.judging import (
     judge_zero,
     thresholds_text,
 )
+from symbolic_balance.report.reproduction.number_text import (
+    CONTESTS,
+    EQUATIONS,
+    FOLLOWED,
+    in_words,
+    plus_minus,
+)
 from symbolic_balance.report.reproduction.plan import (
     MAIN,
     OTHER_SELECTIONS,
@@ -23,13 +30,6 @@ from symbolic_balance.report.reproduction.plan import (
     Rules,
 )
 from symbolic_balance.report.reproduction.study import Study
-from symbolic_balance.report.reproduction.wording import (
-    CONTESTS,
-    EQUATIONS,
-    FOLLOWED,
-    in_words,
-    plus_minus,
-)
 
 # The paper gives these in words. The report prints each beside the verdict that rests on it.
 SMALL_BENEFIT = 5

@@ -22,12 +22,12 @@ from proofs_checks import (
 )
 from proofs_checks.framework.evidence import DEFAULT_EXAMPLES
 from proofs_checks.framework.findings import Finding
-from proofs_checks.tools.starts import (
+from proofs_checks.paper.tools.integrated_flow import end_of, solved_instances, unit
+from proofs_checks.paper.tools.starts import (
     Start,
     jordan_starts,
     nonzero,
 )
-from proofs_checks.tools.witness import end_of, solved_instances, unit
 from symbolic_balance.surveys import survey
 from symbolic_balance.symbolic.variables import a
 
