@@ -7,10 +7,15 @@ The names in ``__all__`` are the public interface. Each loads its module on firs
 importing the package costs nothing.
 """
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from symbolic_balance.support.moved import MovedModules
+
 __version__ = "0.1.0"
+
+sys.meta_path.append(MovedModules())
 
 if TYPE_CHECKING:
     from symbolic_balance import testing as testing

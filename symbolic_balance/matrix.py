@@ -63,6 +63,8 @@ class LabelledMatrix:
     shift: Fraction = Fraction(0)
     read_as: str = "matrix"
     notes: tuple[str, ...] = ()
+    # The caller's own objects behind the labels, where the agents came from a graph or a frame.
+    nodes: tuple[Any, ...] | None = None
 
     def __post_init__(self) -> None:
         check_size(self.size, dense=self.coordinates is None)

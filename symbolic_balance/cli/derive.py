@@ -16,6 +16,7 @@ from symbolic_balance.support.text import quoted
 CHECK_FAILED = 1
 
 
+@reading.with_options
 def derive(
     subject: Annotated[
         str | None,
@@ -40,19 +41,10 @@ def derive(
     ] = None,
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX for amsmath.")] = False,
     as_json: Json = False,
-    format: reading.Format = None,
-    undirected: reading.Undirected = False,
-    layer: reading.Layer = None,
-    negative_layer: reading.NegativeLayer = None,
-    missing: reading.Missing = None,
-    duplicates: reading.Duplicates = None,
-    weight: reading.Weight = None,
-    labels: reading.Labels = None,
-    decimal: reading.Decimal = None,
-    encoding: reading.Encoding = None,
+    *,
+    how: dict[str, Any],
 ) -> None:
     """Derive a closed form step by step, for a topic or for your matrix."""
-    import symbolic_balance as sb
     from symbolic_balance.symbolic.algebra.substitution import CheckFailedError
     from symbolic_balance.symbolic.topics import TOPICS
 
@@ -63,19 +55,7 @@ def derive(
             raise InputError("--latex and --size need a topic. Run derive alone to list them.")
         _list_topics(as_json)
         return
-    options: dict[str, Any] = {
-        "format": format,
-        "undirected": undirected,
-        "layer": layer,
-        "negative_layer": negative_layer,
-        "missing": missing,
-        "duplicates": duplicates,
-        "weight": weight,
-        "labels": labels,
-        "decimal": decimal,
-        "encoding": encoding,
-    }
-    given = {key: value for key, value in options.items() if value not in (None, False)}
+    given = {key: value for key, value in how.items() if value}
     models = as_models(model or "both")
     source: Any = subject
     document: dict[str, Any] = {}
@@ -86,7 +66,7 @@ def derive(
         if len(models) > 1:
             models = tuple(sorted(TOPICS[subject].models))
     elif subject == "-" or Path(subject).exists():
-        source = sb.read(subject, **given)
+        source = reading.load(subject, None, how)
         document = {"agents": list(source.labels), "read_as": source.read_as}
         for text in (f"Read as {source.read_as}.", *source.notes):
             note(text)

@@ -1,8 +1,10 @@
 """Options that several commands share, and comma-separated lists."""
 
+import functools
+import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import typer
 
@@ -10,6 +12,7 @@ from symbolic_balance.errors import InputError
 from symbolic_balance.support.text import quoted
 
 Item = TypeVar("Item")
+Command = Callable[..., None]
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 Models = Annotated[
@@ -30,6 +33,25 @@ Store = Annotated[
     Path | None,
     typer.Option("--store", metavar="DIR", help="Keep the samples here, to resume or build on."),
 ]
+
+
+def gathered(name: str, group: Callable[..., None]) -> Callable[[Command], Command]:
+    """Give a command the options that ``group`` declares, as one dictionary in its ``name``."""
+    shared = inspect.signature(group, eval_str=True).parameters
+
+    def extend(command: Command) -> Command:
+        @functools.wraps(command)
+        def extended(**values: Any) -> None:
+            command(**{name: {key: values.pop(key) for key in shared}}, **values)
+
+        own = inspect.signature(command, eval_str=True).parameters
+        listed = [*(p for p in own.values() if p.name != name), *shared.values()]
+        parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in listed]
+        extended.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        extended.__annotations__ = {p.name: p.annotation for p in parameters}
+        return extended
+
+    return extend
 
 
 def check_plot(plot: Path | None) -> None:

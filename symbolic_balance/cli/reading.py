@@ -1,8 +1,18 @@
 """The options of the commands that read a file: one for each keyword of ``read``."""
 
-from typing import Annotated, Any
+import sys
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from symbolic_balance.cli.options import gathered
+from symbolic_balance.cli.output import progress_display
+from symbolic_balance.errors import InputError
+from symbolic_balance.support.progress import silent
+
+if TYPE_CHECKING:
+    from symbolic_balance.matrix import LabelledMatrix
 
 
 def _option(flag: str, metavar: str, help: str) -> Any:
@@ -49,3 +59,43 @@ Decimal = Annotated[
 Encoding = Annotated[
     str | None, _option("--encoding", "NAME", "The encoding of a text file, such as cp1250.")
 ]
+File = Annotated[
+    str | None,
+    typer.Argument(metavar="[FILE]", help="A matrix or a network; - for standard input."),
+]
+Example = Annotated[
+    str | None, _option("--example", "NAME", "In place of a file: karate or random.")
+]
+
+
+def _keywords(
+    format: Format = None,
+    undirected: Undirected = False,
+    layer: Layer = None,
+    negative_layer: NegativeLayer = None,
+    missing: Missing = None,
+    duplicates: Duplicates = None,
+    weight: Weight = None,
+    labels: Labels = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+) -> None:
+    """The keywords of ``read``."""
+
+
+with_options = gathered("how", _keywords)
+
+
+def load(file: str | None, example: str | None, how: dict[str, Any]) -> "LabelledMatrix":
+    import symbolic_balance as sb
+
+    if file is not None and example is None:
+        typed = file == "-" and sys.stdin.isatty()  # a bar would overwrite what is typed
+        with nullcontext(silent) if typed else progress_display() as progress:
+            return sb.read(file, progress=progress, **how)
+    if file is not None or example is None:
+        raise InputError("Give one FILE, or - for standard input, or --example karate.")
+    if given := [name for name, value in how.items() if value]:
+        flag = "--" + given[0].replace("_", "-")
+        raise InputError(f"{flag} says how to read a file. Leave it out with --example.")
+    return sb.example(example)

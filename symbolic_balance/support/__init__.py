@@ -1,0 +1,5 @@
+"""Plumbing that knows nothing of the models.
+
+``scalars`` parses single numbers, ``text`` keeps users' text harmless, ``files`` writes atomically,
+``progress`` and ``interrupts`` serve long work, and ``parallel`` spreads it over workers.
+"""

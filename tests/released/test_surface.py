@@ -32,4 +32,4 @@ def test_results_that_the_first_release_pickled_still_open():
     assert old["closed_form"].subs(sb.t, 0).tolist() == [[1, 4], [1, 1]]
     assert float(old["root"].poly.eval(float(old["root"]))) == pytest.approx(0, abs=1e-12)
     for name in ("outcome", "derivation", "survey", "fixation"):
-        assert str(old[name]) and old[name].to_dict()
+        assert type(old[name]).__name__.lower() == name and str(old[name])

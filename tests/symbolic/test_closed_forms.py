@@ -246,10 +246,10 @@ def test_the_limit_on_terms(monkeypatch):
 @pytest.mark.parametrize(
     ("module", "name", "spoil", "start"),
     [
-        (resolvent, "resolvent_fraction", lambda r: (r[0], r[1] * 2), [[1, 2], [2, 0]]),
-        (riccati, "_rotated_ratio", lambda r: (r[0] * 2, *r[1:]), [[1, 4], [1, 1]]),
-        (normal, "_block_motion", lambda r: (-r[0], r[1]), [[1, 1], [-1, 1]]),
-        (normal, "families", lambda r: r[1:], circulant(1, 2, 0)),
+        (x2_resolvent, "resolvent_fraction", lambda r: (r[0], r[1] * 2), [[1, 2], [2, 0]]),
+        (xxt_general, "_rotated_ratio", lambda r: (r[0] * 2, *r[1:]), [[1, 4], [1, 1]]),
+        (xxt_normal, "_block_motion", lambda r: (-r[0], r[1]), [[1, 1], [-1, 1]]),
+        (xxt_normal, "families", lambda r: r[1:], circulant(1, 2, 0)),
     ],
 )
 def test_a_spoiled_step_fails_the_check(monkeypatch, module, name, spoil, start):

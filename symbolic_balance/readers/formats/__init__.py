@@ -1,0 +1,1 @@
+"""Formats that name themselves: a module for each, which ``readers.detection`` picks."""

@@ -1,0 +1,1 @@
+"""The algebra under the closed forms. Start at ``ring``: polynomials in a matrix's entries."""

@@ -43,8 +43,8 @@ class Ring:
         atoms = sorted({a for x in entries for a in _atoms(x)}, key=sympy.default_sort_key)
         if len(atoms) > size_limits.MAX_SYMBOLS:
             raise size_limits.too_large(
-                f"A closed form may have {size_limits.MAX_SYMBOLS} symbols and irrational constants, "
-                f"and this matrix has {len(atoms):,}."
+                f"A closed form may have {size_limits.MAX_SYMBOLS} symbols and irrational "
+                f"constants, and this matrix has {len(atoms):,}."
             )
         self.atoms = {f"atom{k}": atom for k, atom in enumerate(atoms)}
         self.context = flint.fmpq_mpoly_ctx.get((*_VARIABLES, *self.atoms), "lex")
@@ -143,8 +143,8 @@ class Ring:
         for powers, coefficient in polynomial.terms():
             if coefficient.height_bits() * math.log10(2) > size_limits.MAX_COEFFICIENT_DIGITS:
                 raise size_limits.too_large(
-                    f"The formula would have numbers of over {size_limits.MAX_COEFFICIENT_DIGITS:,} "
-                    "digits. Round the entries."
+                    "The formula would have numbers of over "
+                    f"{size_limits.MAX_COEFFICIENT_DIGITS:,} digits. Round the entries."
                 )
             number = sympy.Rational(int(coefficient.p), int(coefficient.q))
             groups[powers[:split]].append(number * _monomial(meanings[split:], powers[split:]))

@@ -1,0 +1,5 @@
+"""Proofs for X' = X X^T.
+
+Start at ``simple_zero``, the quick route. ``walk`` takes any matrix, and ``structure`` proves the
+exact zeros and ties that both meet.
+"""
