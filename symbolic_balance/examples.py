@@ -35,7 +35,8 @@ def _karate() -> LabelledMatrix:
         f"Zachary's karate club with weights; a shift of {_KARATE_SHIFT} makes strangers "
         "mild enemies"
     )
-    return replace(club, labels=numbered(club.size), read_as=read_as).shifted(_KARATE_SHIFT)
+    club = replace(club, labels=numbered(club.size), read_as=read_as, notes=(), nodes=None)
+    return club.shifted(_KARATE_SHIFT)
 
 
 def _random() -> LabelledMatrix:

@@ -4,6 +4,7 @@ Types are told by their attributes, so that none of those libraries has to be im
 """
 
 from collections.abc import Iterable, Mapping, Sequence, Set
+from dataclasses import replace
 from fractions import Fraction
 from os import PathLike
 from typing import Any
@@ -136,9 +137,11 @@ def _from_frame(frame: Any) -> LabelledMatrix:
     array = frame.to_numpy() if len(set(frame.dtypes)) == 1 else frame.astype(object).to_numpy()
     if set(rows) == set(columns):
         position = {label: place for place, label in enumerate(columns)}
-        return _from_array(array[:, [position[label] for label in rows]], rows)
+        matrix = _from_array(array[:, [position[label] for label in rows]], rows)
+        return replace(matrix, nodes=tuple(frame.index))
     if unlabelled in (rows, columns):
-        return _from_array(array, columns if rows == unlabelled else rows)
+        labels, nodes = (columns, frame.columns) if rows == unlabelled else (rows, frame.index)
+        return replace(_from_array(array, labels), nodes=tuple(nodes))
     raise InputError(
         f"The rows and columns name different agents: {listed(sorted({*rows} ^ {*columns}))}. "
         "Give both the same labels, or pass frame.to_numpy()."
@@ -177,4 +180,5 @@ def _from_graph(graph: Any) -> LabelledMatrix:
         object_array(list(ties.values())),
         (pairs[:, 0], pairs[:, 1]),
         read_as=f"{direction} graph, {weights}",
+        nodes=tuple(graph),
     )
