@@ -2,25 +2,28 @@
 
 import json
 import sys
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 from rich.console import Console
 
+from symbolic_balance.support.bars import open_display
 from symbolic_balance.support.progress import Progress
+from symbolic_balance.support.tables import PIPE_WIDTH, Blocks, as_text
 from symbolic_balance.support.text import printable
-
-_SECONDS_BETWEEN_LOG_LINES = 10  # progress in a log or a pipe, where no bar can be redrawn
-_PIPE_WIDTH = 120
 
 
 def console(*, stderr: bool = False) -> Console:
     """A console on which text is only ever text: no markup, emoji codes or highlighting."""
     stream = sys.stderr if stderr else sys.stdout
-    width = None if stream.isatty() else _PIPE_WIDTH
+    width = None if stream.isatty() else PIPE_WIDTH
     return Console(file=stream, width=width, markup=False, emoji=False, highlight=False)
+
+
+def print_blocks(blocks: Blocks) -> None:
+    screen = console()
+    print(as_text(blocks, screen.width, styled=screen.is_terminal and not screen.legacy_windows))
 
 
 def print_json(document: Any) -> None:
@@ -35,45 +38,5 @@ def note(message: str, prefix: str = "Note") -> None:
 @contextmanager
 def progress_display() -> Iterator[Progress]:
     """A bar with the time left on a terminal, and a line now and then elsewhere."""
-    if not sys.stderr.isatty():
-        yield _log_lines()
-        return
-    from rich import progress as bars
-
-    with bars.Progress(
-        bars.SpinnerColumn(),
-        bars.TextColumn("{task.description}", markup=False),
-        bars.BarColumn(),
-        bars.TaskProgressColumn(),
-        bars.TimeElapsedColumn(),
-        bars.TimeRemainingColumn(),
-        console=console(stderr=True),
-        transient=True,
-        redirect_stdout=sys.stdout.isatty(),
-    ) as display:
-        task = display.add_task("", total=None)
-
-        def show(stage: str, done: float, total: float) -> None:
-            if stage != display.tasks[0].description:
-                display.reset(task, description=stage)
-            display.update(task, completed=done, total=total)
-
-        yield show
-
-
-def _log_lines() -> Progress:
-    last_line = started = time.monotonic()
-    current = ""
-
-    def show(stage: str, done: float, total: float) -> None:
-        nonlocal last_line, started, current
-        now = time.monotonic()
-        if stage != current:
-            current, started = stage, now
-        if now - last_line >= _SECONDS_BETWEEN_LOG_LINES and total:
-            last_line = now
-            left = (now - started) * (total - done) / done if done else 0
-            estimate = f", about {left:,.0f} s left" if left >= 1 else ""
-            note(f"{done / total:.0%}{estimate}", prefix=stage)
-
-    return show
+    with closing(open_display(owns_terminal=True)) as display:
+        yield display

@@ -1,5 +1,6 @@
 """What all figures share. They never touch pyplot, so the caller's back end stays as it is."""
 
+import io
 import os
 from pathlib import Path
 
@@ -18,8 +19,17 @@ MODEL_TITLES = {"x2": r"$\dot X = XX$", "xxt": r"$\dot X = XX^T$"}
 FORMATS = (".png", ".svg", ".pdf")
 
 
+class NotebookFigure(Figure):
+    """Jupyter shows a plain Figure only once pyplot has set up its back end. This one always."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", dpi=100)
+        return picture.getvalue()
+
+
 def new_figure(width: float, height: float) -> Figure:
-    return Figure(figsize=(width, height), dpi=130, layout="constrained")
+    return NotebookFigure(figsize=(width, height), dpi=130, layout="constrained")
 
 
 def check_destination(path: Path) -> None:

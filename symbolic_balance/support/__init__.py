@@ -1,5 +1,6 @@
 """Plumbing that knows nothing of the models.
 
 ``scalars`` parses single numbers, ``text`` keeps users' text harmless, ``files`` writes atomically,
-``progress`` and ``interrupts`` serve long work, and ``parallel`` spreads it over workers.
+``progress``, ``bars`` and ``interrupts`` serve long work, and ``parallel`` spreads it over workers.
+``tables`` and ``on_demand`` let results show themselves.
 """
