@@ -1,24 +1,19 @@
-"""The pool, on local workers and on a real dask cluster on the loopback interface."""
+"""The pool, in this process and on local workers."""
 
 import itertools
-import json
 import math
 import os
 import signal
-import socket
 import subprocess
 import sys
-import time
-from contextlib import contextmanager
+import threading
+import types
 
 import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import symbolic_balance as sb
-from symbolic_balance.support import parallel
 from symbolic_balance.support.parallel import Pool
-
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
 
 # A script without a __main__ guard, whose workers are busy for an hour.
 SLEEPER = """
@@ -30,11 +25,10 @@ with Pool(workers=2) as pool:
 """
 
 
-def wait_until(condition, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
+@pytest.fixture(scope="module")
+def two():
+    with Pool(workers=2) as pool:
+        yield pool
 
 
 def blas_threads():
@@ -68,7 +62,8 @@ def test_a_worker_that_dies_is_reported():
         list(pool.map(os._exit, [3]))
 
 
-@pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
+@pytest.mark.parametrize("how", ["SIGKILL", "SIGINT"])
 def test_workers_do_not_outlive_their_parent(tmp_path, how):
     (tmp_path / "script.py").write_text(SLEEPER)
     with subprocess.Popen(
@@ -80,98 +75,69 @@ def test_workers_do_not_outlive_their_parent(tmp_path, how):
     ) as parent:
         try:
             assert [parent.stdout.readline() for _ in range(2)] == ["working\n"] * 2
-            parent.send_signal(how)
+            parent.send_signal(getattr(signal, how))
             # The workers share this pipe, so it ends only when they all have.
             _, errors = parent.communicate(timeout=30)
         finally:
             parent.kill()
-    assert errors.count("Traceback") == (how == signal.SIGINT)  # the script's own
+    assert errors.count("Traceback") == (how == "SIGINT")  # the script's own
 
 
-def test_a_missing_extra_is_named(monkeypatch):
-    monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(sb.InputError, match=r"\[cluster\]"):
-        Pool(scheduler="unused")
+def test_the_functions_and_classes_of_a_notebook_travel_both_ways(two):
+    cells = """
+import math
+class Odd(Exception): pass
+class Box:
+    def __init__(self, value): self.value = value
+def root(k): return math.isqrt(k)
+def boxed(k):
+    if k % 2: raise Odd(k)
+    return Box(root(k) + shift)
+shift = 10
+"""
+    notebook = {"__name__": "__main__"}
+    exec(cells, notebook)
+    boxes = list(two.map(notebook["boxed"], [4, 16]))
+    assert [(type(box), box.value) for box in boxes] == [(notebook["Box"], k) for k in (12, 14)]
+    with pytest.raises(notebook["Odd"]):
+        list(two.map(notebook["boxed"], [3]))
+    assert list(two.map(lambda f: f(2), [lambda x: x + len(boxes)])) == [4]
 
 
-def test_workers_and_a_scheduler_exclude_each_other():
-    with pytest.raises(sb.InputError, match="not both"):
-        Pool(workers=2, scheduler="unused")
+def test_what_cannot_travel_is_explained_and_the_workers_live_on(two, monkeypatch):
+    lock, absent = threading.Lock(), types.ModuleType("only_in_the_caller")
+    monkeypatch.setitem(sys.modules, absent.__name__, absent)
+
+    class Picky(Exception):
+        def __init__(self, one, other):
+            super().__init__(f"{one} and {other}")
+
+    def raises(_):
+        raise Picky(1, 2)
+
+    for function, message in [
+        (lambda _: lock.locked(), "cannot be sent.*lock.*workers=1"),
+        (lambda _: absent.__name__, "cannot load.*only_in_the_caller.*workers=1"),
+        (lambda _: threading.Lock(), "cannot send its result.*workers=1"),
+        (lambda _: Picky(1, 2), "result cannot be loaded.*workers=1"),
+        (raises, "Picky: 1 and 2"),
+    ]:
+        with pytest.raises(sb.BalanceError, match=message):
+            list(two.map(function, [0]))
+    assert list(two.map(abs, [-1, -2])) == [1, 2]
 
 
-def test_an_unreachable_scheduler_is_reported(monkeypatch):
-    pytest.importorskip("distributed")
-    monkeypatch.setattr(parallel, "CONNECT_SECONDS", 0.5)
-    with socket.socket() as deaf:
-        deaf.bind(("127.0.0.1", 0))
-        for address in (f"tcp://127.0.0.1:{deaf.getsockname()[1]}", ""):
-            with pytest.raises(sb.InputError, match="cannot be reached"):
-                Pool(scheduler=address)
+def test_a_worker_loads_numpy_before_it_listens_and_not_on_its_standard_input(two):
+    """On Windows, a thread that waits on the standard input makes numpy's import hang."""
+    assert list(two.map(lambda _: sys.stdin.read(), [0])) == [""]
+    code = """
+import sys, threading
+from symbolic_balance.support.parallel import local
+threading.Thread.start = lambda _: sys.exit(7 * ("scipy.linalg" in sys.modules))
+local._serve()
+"""
+    assert subprocess.run([sys.executable, "-c", code], check=False, timeout=120).returncode == 7
 
 
-def test_a_worker_of_another_version_refuses():
-    succeeded, error = parallel._run_remotely("0.0.0", b"")
-    assert not succeeded
-    assert "same version" in str(error)
-
-
-@contextmanager
-def dask(folder, *arguments):
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    process = subprocess.Popen(
-        [sys.executable, "-m", "dask", *map(str, arguments), *local],
-        cwd=folder,
-        env={**os.environ, "DASK_TEMPORARY_DIRECTORY": str(folder)},
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    )
-    try:
-        yield process
-    finally:
-        process.kill()
-        process.wait()
-
-
-def test_a_real_cluster_gives_the_same_results_though_a_worker_is_killed(
-    tmp_path, cli, monkeypatch
-):
-    distributed = pytest.importorskip("distributed")
-    card = tmp_path / "scheduler.json"
-    study = {"agents": "ABD", "benefit": [3, 8], "size": 20, "stderr": 0.007}
-    with dask(tmp_path, "scheduler", "--port", 0, "--scheduler-file", card) as scheduler:
-        wait_until(lambda: card.exists() and card.read_text().strip().endswith("}"))
-        address = json.loads(card.read_text())["address"]
-        with pytest.raises(sb.InputError, match="no workers"):
-            Pool(scheduler=address)
-
-        worker = ["worker", address, "--nthreads", 1, "--no-nanny"]
-        with dask(tmp_path, *worker) as victim, dask(tmp_path, *worker):
-            with distributed.Client(address, set_as_default=False) as client:
-                client.wait_for_workers(2, timeout=60)
-            killed_at = []
-
-            def kill_one(stage, done, total):
-                if done and not killed_at:
-                    killed_at.append(done / total)
-                    victim.kill()
-
-            remote = sb.fixation(**study, scheduler=address, progress=kill_one)
-            assert killed_at[0] < 0.5
-            assert remote == sb.fixation(**study, workers=1)
-
-            runs = study | {"size": 6, "method": "direct", "runs": 100}
-            assert sb.fixation(**runs, scheduler=address) == sb.fixation(**runs, workers=1)
-
-            surveyed = cli(
-                "survey", "--size", "2,5", "--samples", 300, "--json", "--scheduler", address
-            )
-            assert (
-                json.loads(surveyed.stdout) == sb.survey([2, 5], samples=300, workers=1).to_json()
-            )
-
-            with Pool(scheduler=address) as pool:
-                with pytest.raises(ValueError, match=r"domain|nonnegative"):
-                    list(pool.map(math.sqrt, [-1]))
-                scheduler.kill()
-                with pytest.raises(sb.BalanceError, match="dask scheduler"):
-                    list(pool.map(time.sleep, [1]))
+def test_a_worker_starts_with_the_limit_that_accelerate_heeds(two):
+    assert list(two.map(os.getenv, ["VECLIB_MAXIMUM_THREADS"])) == ["1"]
