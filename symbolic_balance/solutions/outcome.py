@@ -2,32 +2,49 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
-from html import escape
+from collections.abc import Iterable
+from dataclasses import InitVar, asdict, dataclass
 from typing import Any
 
 import numpy as np
 
+from symbolic_balance.errors import InputError
 from symbolic_balance.solutions.answers import Pattern
-from symbolic_balance.support.text import listed
+from symbolic_balance.support.on_demand import import_pandas
+from symbolic_balance.support.tables import Table, as_html
+from symbolic_balance.support.text import listed, quoted
 
 Split = list[list[str]]
+
+SIDES_EXPLAINED = (
+    "Agents on one side end with opinions of the same signs. Side 1 likes the agents under "
+    '"Liked by 1" and dislikes those under "Liked by 2", and side 2 does the reverse. The outcome '
+    "would be balanced if each side liked exactly its own members."
+)
+_TOO_FAINT = (
+    "An undecided agent has a weight that could not be told from zero at the highest precision "
+    "tried."
+)
 
 
 @dataclass(frozen=True, repr=False)
 class Outcome:
     """The signs of the limit of ``X/|X|``. :meth:`Solution.outcome` makes one.
 
+    Agents are named by their labels, which are text. :meth:`nodes` leads back to your own objects.
+
     Attributes:
         balanced: Whether every triangle of the limit is balanced. A neutral agent makes it False;
             otherwise an undecided one makes it None.
-        rank: The rank of the limit; 0 for X0 = 0, which has none.
+        rank: The rank of the limit; 0 for X0 = 0, which has none. None only for a set of
+            matrices that is too wide to decide.
         factions: Two lists of labels, of which the second may be empty, if the agents that are
             neither neutral nor undecided are balanced among themselves. Otherwise None.
         neutral: The agents whose row and column of the limit are zero.
         undecided: The agents whose sign could not be told.
         splits: For an unbalanced limit u v^T, the agents by the signs of u (``"rows"``) and of v
-            (``"columns"``): the positive ones, then the negative ones. Otherwise None.
+            (``"columns"``): the positive ones, then the negative ones. Otherwise None. The tables
+            call them "Side 1" and "Side 2", and "Liked by 1" and "Liked by 2".
         weights: Each agent's entry of the unit vector u: how strongly it holds its opinions. At a
             higher rank, the norm of its row.
         reputations: Each agent's entry of the unit vector v: how strongly the others feel about
@@ -37,7 +54,7 @@ class Outcome:
     """
 
     balanced: bool | None
-    rank: int
+    rank: int | None
     factions: Split | None
     neutral: list[str]
     undecided: list[str]
@@ -46,6 +63,49 @@ class Outcome:
     reputations: dict[str, float]
     certified: bool
     notes: tuple[str, ...]
+    # Not a field, so that asdict() gives plain values.
+    _nodes: InitVar[tuple[Any, ...] | None] = None
+
+    def __post_init__(self, _nodes: tuple[Any, ...] | None) -> None:
+        object.__setattr__(self, "_nodes", _nodes)
+
+    def nodes(self, labels: Iterable[str] | None = None) -> list[Any]:
+        """Your own nodes behind these labels, or behind all of them.
+
+        They are the nodes of the graph, or the index of the frame, that was solved. Where there
+        was neither, they are the labels themselves.
+
+        >>> import networkx, symbolic_balance as sb
+        >>> graph = networkx.Graph([(0, 1, {"weight": 1}), (1, 2, {"weight": -1})])
+        >>> outcome = sb.solve(graph).outcome()
+        >>> outcome.factions[0], outcome.nodes(outcome.factions[0])
+        (['0', '1'], [0, 1])
+        """
+        own = dict(zip(self.weights, vars(self).get("_nodes") or self.weights, strict=True))
+        if labels is None:
+            return list(own.values())
+        if isinstance(labels, str) or not np.iterable(labels):
+            raise InputError(f"{quoted(labels)} is not a list of labels. Give one, as factions[0].")
+        nodes = []
+        for label in labels:
+            if not isinstance(label, str) or label not in own:
+                raise InputError(
+                    f"{quoted(label)} is not a label. The labels are text: {listed(list(own), 5)}."
+                )
+            nodes.append(own[label])
+        return nodes
+
+    def to_frame(self) -> Any:
+        """A pandas frame with a row for each agent, indexed by your own :meth:`nodes`.
+
+        Its columns are ``faction``, as in :meth:`roles`, ``weight`` and ``reputation``.
+        """
+        pandas = import_pandas()
+        columns = {"faction": self.roles(), "weight": self.weights, "reputation": self.reputations}
+        return pandas.DataFrame(
+            {name: list(cells.values()) for name, cells in columns.items()},
+            index=pandas.Index(self.nodes(), name="agent", tupleize_cols=False),
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Plain lists and dictionaries, ready for JSON."""
@@ -67,7 +127,13 @@ class Outcome:
         return html_table(describe(self))
 
 
-def outcome_of(pattern: Pattern, labels: tuple[str, ...]) -> Outcome:
+def outcome_of(
+    pattern: Pattern,
+    labels: tuple[str, ...],
+    nodes: tuple[Any, ...] | None = None,
+    *,
+    why_undecided: str | None = None,
+) -> Outcome:
     def named(mask: np.ndarray) -> list[str]:
         return [labels[i] for i in np.flatnonzero(mask)]
 
@@ -89,10 +155,7 @@ def outcome_of(pattern: Pattern, labels: tuple[str, ...]) -> Outcome:
     if pattern.rank == 0:
         notes.append("X0 = 0 stays zero, so X/|X| has no limit.")
     if undecided.any():
-        notes.append(
-            "An undecided agent has a weight that could not be told from zero at the highest "
-            "precision tried."
-        )
+        notes.append(why_undecided or _TOO_FAINT)
 
     def unit(vector: np.ndarray, signs: np.ndarray) -> dict[str, float]:
         vector = np.where(np.abs(signs) == 1, turn * vector, 0.0)
@@ -109,6 +172,7 @@ def outcome_of(pattern: Pattern, labels: tuple[str, ...]) -> Outcome:
         reputations=unit(pattern.reputations, pattern.columns),
         certified=pattern.doubt is None,
         notes=tuple(notes),
+        _nodes=nodes,
     )
 
 
@@ -124,7 +188,8 @@ def describe(outcome: Outcome, most: int = 40) -> list[tuple[str, str]]:
     if outcome.factions and not outcome.balanced:
         verdict += ", but the other agents are" if outcome.neutral else "; the rest are balanced"
     status = "certified" if outcome.certified else "not certified"
-    lines = [("Outcome", verdict), ("Limit", f"rank {outcome.rank}, {status}")]
+    limit = "undecided" if outcome.rank is None else f"rank {outcome.rank}, {status}"
+    lines = [("Outcome", verdict), ("Limit", limit)]
     if outcome.factions:
         lines += [(f"Faction {i}", group(side)) for i, side in enumerate(outcome.factions, 1)]
     if outcome.splits:
@@ -136,6 +201,6 @@ def describe(outcome: Outcome, most: int = 40) -> list[tuple[str, str]]:
 
 
 def html_table(lines: list[tuple[str, str]]) -> str:
-    # The class stops a notebook from typesetting dollar signs in a label.
-    rows = (f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>" for name, text in lines)
-    return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
+    """Headings and lines in a notebook, with the sides explained where there are any."""
+    explained = [SIDES_EXPLAINED] if "Side 1" in dict(lines) else []
+    return as_html([Table([], lines, align="left", named_rows=True), *explained])

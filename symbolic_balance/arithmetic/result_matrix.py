@@ -1,0 +1,23 @@
+"""The mpmath matrix that users get."""
+
+from typing import Any
+
+import mpmath
+import numpy as np
+
+
+class ResultMatrix(mpmath.matrix):
+    """An mpmath matrix that numpy and pandas see with its rows and columns.
+
+    mpmath's own iterates over its entries, so that both take it for a flat list.
+
+    >>> np.array(ResultMatrix([[1, 2], [3, 4]]), dtype=float)
+    array([[1., 2.],
+           [3., 4.]])
+    """
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        """The entries stay mpmath numbers, with all their digits, unless a dtype is asked for."""
+        if copy is False:
+            raise ValueError("An mpmath matrix becomes an array only by copying.")
+        return np.array(self.tolist(), dtype=dtype or object)
