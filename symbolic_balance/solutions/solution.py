@@ -24,7 +24,8 @@ from symbolic_balance.solutions.estimated.trajectory import double_flow
 from symbolic_balance.solutions.outcome import Outcome, describe, html_table, outcome_of
 from symbolic_balance.solutions.proved.prover import Prover
 from symbolic_balance.solutions.times import GUARD_DIGITS, BlowupTime
-from symbolic_balance.support.progress import Progress, silent
+from symbolic_balance.support.on_demand import from_report
+from symbolic_balance.support.progress import Progress, as_progress, silent
 from symbolic_balance.support.scalars import Exact, as_digits, as_entry, as_fraction
 from symbolic_balance.support.text import quoted
 
@@ -42,7 +43,12 @@ _MAX_GROWTH = 1e3  # for each agent; a trajectory that loses more is redone in b
 
 
 def solve(
-    matrix: Any, model: str = "xxt", *, certify: bool | None = None, progress: Progress = silent
+    matrix: Any,
+    model: str = "xxt",
+    *,
+    shift: Any = None,
+    certify: bool | None = None,
+    progress: Progress | bool | None = silent,
 ) -> Solution:
     """The solution of X' = X X (``model="x2"``) or X' = X X^T (``"xxt"``) from ``matrix``.
 
@@ -51,9 +57,10 @@ def solve(
             networkx graph, a pandas frame, or what :func:`read` returns. Text is exact: ``"0.1"``
             is one tenth. A float is its exact binary value.
         model: ``"x2"`` or ``"xxt"``.
+        shift: Added exactly to every entry, the diagonal included.
         certify: By default, results are certified up to 250 agents, and in double precision
             above. True asks for the certificate at any size, and False for double precision.
-        progress: Called as ``progress(stage, done, total)`` during long work.
+        progress: Called as ``progress(stage, done, total)`` during long work. True draws a bar.
 
     >>> solution = solve([[1, 4], [1, 1]], model="xxt")
     >>> solution.blowup_time(digits=20)
@@ -63,7 +70,10 @@ def solve(
     """
     if certify not in (None, True, False):
         raise InputError(f"certify must be True, False or None, not {quoted(certify)}.")
-    return Solution(as_matrix(matrix), as_model(model), certify, progress)
+    if hasattr(type(matrix), "_solve_members"):  # what `everywhere` hands to a test
+        return matrix._solve_members(as_model(model), shift=shift, radius=None)
+    start = as_matrix(matrix) if shift is None else as_matrix(matrix).shifted(shift)
+    return Solution(start, as_model(model), certify, as_progress(progress))
 
 
 class Solution:
@@ -101,8 +111,10 @@ class Solution:
         """Whether the limit is balanced, and who ends in which faction."""
         if self._is_zero:
             signs, weights = np.zeros(self.matrix.size, dtype=np.int8), np.zeros(self.matrix.size)
-            return outcome_of(Pattern(0, signs, signs, weights, weights), self.matrix.labels)
-        return outcome_of(self._ask(lambda solver: solver.pattern()), self.matrix.labels)
+            pattern = Pattern(0, signs, signs, weights, weights)
+        else:
+            pattern = self._ask(lambda solver: solver.pattern())
+        return outcome_of(pattern, self.matrix.labels, self.matrix.nodes)
 
     def limit(self, digits: int = 30) -> mpmath.matrix:
         """The limit of ``X/|X|`` at the blow-up, or for large t if there is none.
@@ -159,6 +171,10 @@ class Solution:
         from symbolic_balance.symbolic.closed_forms.routes import closed_form
 
         return closed_form(self.matrix, self.model, self._progress)
+
+    def plot(self) -> Any:
+        """A matplotlib Figure of the opinions over time and of the final matrix."""
+        return from_report("solution_figure").solution_figure([self])
 
     def to_dict(self, digits: int = 30) -> dict[str, Any]:
         """The agents, the blow-up time and the outcome, as plain values that are ready for JSON."""
