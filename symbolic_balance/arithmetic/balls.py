@@ -11,6 +11,7 @@ from flint import arb, arb_mat, fmpq
 from mpmath.libmp import from_man_exp
 
 from symbolic_balance.arithmetic.precision import precision
+from symbolic_balance.arithmetic.result_matrix import ResultMatrix
 
 
 def bits_for(digits: int) -> int:
@@ -95,6 +96,6 @@ def every_entry_has(matrix: arb_mat, bits: int) -> bool:
 
 def to_mpmath(matrix: arb_mat, bits: int) -> mpmath.matrix:
     """The midpoints; an entry that cannot be told from zero becomes zero, not noise."""
-    return mpmath.matrix(
+    return ResultMatrix(
         [[0 if x.contains(0) else midpoint_mpf(x, bits) for x in row] for row in matrix.tolist()]
     )

@@ -1,17 +1,33 @@
 """The working precision of ball arithmetic."""
 
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-
 from flint import ctx
 
-# flint has one precision for the whole process, so threads must take turns.
-_PRECISION_LOCK = threading.RLock()
+from symbolic_balance.support.turns import PRECISION_LOCK
 
 
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    """Work at this precision, and leave the caller's as it was."""
-    with _PRECISION_LOCK, ctx.workprec(bits):
-        yield
+class precision:
+    """Work at this precision, and leave the caller's as it was.
+
+    flint has one precision for the whole process, so threads take turns. This is a class, and no
+    generator, since a small solve enters it dozens of times.
+    """
+
+    __slots__ = ("_before", "_bits")
+
+    def __init__(self, bits: int) -> None:
+        self._bits = bits
+
+    def __enter__(self) -> None:
+        PRECISION_LOCK.acquire()
+        self._before = ctx.prec
+        try:
+            ctx.prec = self._bits
+        except BaseException:
+            PRECISION_LOCK.release()
+            raise
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            ctx.prec = self._before
+        finally:
+            PRECISION_LOCK.release()

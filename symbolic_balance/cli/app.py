@@ -1,10 +1,12 @@
 """The commands, and the exit codes: 0 on success, 1 when a check fails, 2 on bad input."""
 
+import functools
 import io
 import os
 import sys
 import warnings
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
 
@@ -22,6 +24,24 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+
+
+def _never_aborted(command: Callable[..., None]) -> Callable[..., None]:
+    """typer takes any EOFError for the user's abort, though no command here prompts."""
+
+    @functools.wraps(command)
+    def guarded(**values: Any) -> None:
+        try:
+            command(**values)
+        except EOFError as error:
+            raise BalanceError(
+                f"A file or a pipe ended too early ({error}). Check that the input is whole "
+                "and that the disk has room, then run again."
+            ) from None
+
+    return guarded
+
+
 for command in (
     analyze.analyze,
     derive.derive,
@@ -31,7 +51,7 @@ for command in (
     threshold.threshold,
     reproduce.reproduce,
 ):
-    app.command()(command)
+    app.command()(_never_aborted(command))
 
 
 def _print_version(wanted: bool) -> None:
