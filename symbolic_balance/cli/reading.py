@@ -95,7 +95,7 @@ def load(file: str | None, example: str | None, how: dict[str, Any]) -> "Labelle
             return sb.read(file, progress=progress, **how)
     if file is not None or example is None:
         raise InputError("Give one FILE, or - for standard input, or --example karate.")
-    if given := [name for name, value in how.items() if value]:
+    if given := [name for name, value in how.items() if value and name != "symbols"]:
         flag = "--" + given[0].replace("_", "-")
         raise InputError(f"{flag} says how to read a file. Leave it out with --example.")
     return sb.example(example)

@@ -5,6 +5,7 @@ become a ``Table``, which ``tables`` reads as a matrix or as an edge list. Every
 ``entries`` (a full matrix) or ``ties`` (a list of pairs), so each rule is written once.
 """
 
+from collections.abc import Iterable
 from dataclasses import replace
 from os import PathLike
 from typing import IO, Any
@@ -14,7 +15,7 @@ from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.readers.content.source import load
 from symbolic_balance.readers.detection import read_content
 from symbolic_balance.readers.options import Reading
-from symbolic_balance.support.progress import Progress, silent
+from symbolic_balance.support.progress import Progress, as_progress, silent
 
 __all__ = ["read"]
 
@@ -32,7 +33,8 @@ def read(
     labels: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
-    progress: Progress = silent,
+    symbols: Iterable[Any] | None = None,
+    progress: Progress | bool | None = silent,
 ) -> LabelledMatrix:
     r"""Read a matrix or a network, as :func:`solve` accepts it.
 
@@ -53,7 +55,9 @@ def read(
     :param labels: what a table labels: "both", "rows", "columns" or "none".
     :param decimal: the decimal mark of a table: "point" or "comma".
     :param encoding: the encoding of a text file that does not mark it.
-    :param progress: called now and then as ``progress(stage, done, total)``.
+    :param symbols: names that the entries may hold, as in ``2*a - 1``. With it, even if it is
+        empty, they may also hold constants such as ``sqrt(2)`` and ``pi``.
+    :param progress: called now and then as ``progress(stage, done, total)``; True draws a bar.
     :raises InputError: if the file is absent, damaged, unclear or past a limit.
 
     >>> import io
@@ -74,7 +78,8 @@ def read(
         labels=labels,
         decimal=decimal,
         encoding=encoding,
-        progress=progress,
+        symbols=symbols,
+        progress=as_progress(progress),
     )
     try:
         matrix = read_content(load(source), reading)

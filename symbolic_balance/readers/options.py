@@ -1,11 +1,12 @@
 """One reading of one file: the caller's options, checked, and the notes made on the way."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import Any, TypeVar
 
 from symbolic_balance.errors import InputError
+from symbolic_balance.support.grammar import symbol_names
 from symbolic_balance.support.progress import Progress, silent
 from symbolic_balance.support.scalars import as_fraction
 from symbolic_balance.support.text import quoted
@@ -44,6 +45,7 @@ class Reading:
     labels: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    symbols: Any = None  # names; with them, or with none, cells may hold expressions
     progress: Progress = silent
     notes: dict[str, None] = field(default_factory=dict)  # in order, each once
 
@@ -56,6 +58,8 @@ class Reading:
         self.decimal = mark or _one_of(self.decimal, ("point", "comma"), "--decimal")
         if self.missing is not None:
             self.missing = as_fraction(self.missing, "--missing")
+        if self.symbols is not None:
+            self.symbols = symbol_names(self.symbols)
 
     @property
     def wants_layer(self) -> bool:
@@ -90,6 +94,15 @@ def counted(count: int, noun: str, plural: str = "") -> str:
     ('1 tie', '1,200 entries')
     """
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def _names(value: Any, flag: str) -> list[str]:
+    """The items of a list, or of text with commas between them."""
+    if isinstance(value, str):
+        value = value.split(",")
+    if not isinstance(value, Iterable):
+        raise InputError(f"{flag} cannot be {quoted(value)}. Give names, with commas between.")
+    return [str(item).strip() for item in value]
 
 
 def _one_of(value: object, choices: tuple[str, ...], flag: str) -> str | None:

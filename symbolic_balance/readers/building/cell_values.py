@@ -4,12 +4,15 @@ import decimal
 import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.readers.options import Reading
+from symbolic_balance.support.grammar import parse_expression
 from symbolic_balance.support.scalars import MAX_NUMBER_LENGTH, Exact, parse_number
 from symbolic_balance.support.text import quoted
 
@@ -52,9 +55,51 @@ _MOST_DIGITS_OF_AN_ID = 40
 _CELLS_THAT_SHOW_THE_MARK = 100  # are read one by one, so that the rest can be read at once
 
 
+class Valued(str):
+    """A cell whose value is known, and may not be what its text spells.
+
+    It is an expression in a file, or an object in memory such as a double. Wherever a layout is
+    guessed it counts as a number.
+    """
+
+    value: Any
+
+    def __new__(cls, text: str, value: Any) -> "Valued":
+        cell = super().__new__(cls, text)
+        cell.value = value
+        return cell
+
+
 def is_number(cell: str) -> bool:
     """Whether a cell looks like a number, with either decimal mark."""
-    return bool(_NUMBER.fullmatch(cell))
+    return type(cell) is Valued or bool(_NUMBER.fullmatch(cell))
+
+
+def expression_marker(symbols: Sequence[str]) -> Callable[[str], str]:
+    """A function that makes a cell ``Valued`` if it is an expression in ``symbols``."""
+
+    @cache
+    def marked(cell: str) -> str:
+        try:
+            return Valued(cell, parse_expression(cell, symbols)) if is_word(cell) else cell
+        except InputError:
+            return cell
+
+    return marked
+
+
+def are_rational(values: np.ndarray) -> bool:
+    """Whether the values may be compared and added. Expressions and intervals may not."""
+    kinds = set(map(type, values.flat)) if values.dtype == object else ()
+    return all(issubclass(kind, Exact) for kind in kinds)
+
+
+def require_rational(values: np.ndarray, work: str) -> None:
+    if not are_rational(values):
+        raise InputError(
+            f"Only rational numbers can {work}, and some weights are expressions or intervals. "
+            "Give each pair its final weight."
+        )
 
 
 def is_word(cell: str) -> bool:
@@ -98,7 +143,7 @@ def compacted(values: np.ndarray) -> np.ndarray:
     entries = values.ravel()
     for start in range(0, len(entries), _CHECKED_AT_ONCE):
         distinct = set(entries[start : start + _CHECKED_AT_ONCE].tolist())
-        if not all(-most <= x <= most and x == int(x) for x in distinct):
+        if not all(isinstance(x, Exact) and -most <= x <= most and x == int(x) for x in distinct):
             return values
     return values.astype(float)
 
@@ -106,7 +151,8 @@ def compacted(values: np.ndarray) -> np.ndarray:
 class Numbers:
     """Reads the numbers of one table, and holds them all to one decimal mark."""
 
-    def __init__(self, mark: str | None = "point") -> None:
+    def __init__(self, reading: Reading, mark: str | None = "point") -> None:
+        self._symbols = reading.symbols
         self._mark = mark  # None: the cells decide
         self._example: dict[str, str] = {}  # for each mark met, a cell that has it
         self._proved: set[str] = set()  # marks met where they cannot separate thousands
@@ -169,11 +215,15 @@ class Numbers:
         except (ValueError, decimal.InvalidOperation):
             return None
 
-    def _one(self, cell: str) -> Exact:
+    def _one(self, cell: str) -> Any:
         if cell.lower() in _TRUTH:
             return _TRUTH[cell.lower()]
         if cell.endswith("*") and is_number(cell.rstrip("* ")):
             raise InputError(f"{quoted(cell)} is not a number. Remove the stars of significance.")
+        if type(cell) is Valued:
+            return cell.value
+        if self._symbols is not None and not is_number(cell):
+            return parse_expression(cell, self._symbols)
         text = cell.translate(_TYPESET).replace("- ", "-")
         percent = text.endswith("%")
         text = text.removesuffix("%").rstrip()

@@ -86,7 +86,7 @@ class Graph:
             column = column + [None] * (len(ties) - len(column))
             default = self.defaults.get(name)
             columns[name] = [default if value is None else value for value in column]
-        return weighted_matrix(ties, columns, reading, Numbers(), kind)
+        return weighted_matrix(ties, columns, reading, Numbers(reading), kind)
 
 
 def chosen_graph(graphs: Sequence[Graph], kind: str, reading: Reading) -> LabelledMatrix:

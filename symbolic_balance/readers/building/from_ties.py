@@ -9,7 +9,7 @@ import numpy as np
 
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.matrix import MAX_TIES, LabelledMatrix
-from symbolic_balance.readers.building.cell_values import compacted
+from symbolic_balance.readers.building.cell_values import compacted, require_rational
 from symbolic_balance.readers.options import DUPLICATE_RULES, Reading, counted
 from symbolic_balance.support.text import listed, quoted
 
@@ -124,8 +124,9 @@ def _combined(
     values = values.astype(object)
     changed = sizes > 1 if reading.duplicates == "sum" else np.logical_or.reduceat(differs, starts)
     for run in np.flatnonzero(changed).tolist():
-        members = weights[origin[starts[run] : starts[run] + sizes[run]]].tolist()
-        values[run] = _RULES[reading.duplicates](list(map(Fraction, members)))
+        members = weights[origin[starts[run] : starts[run] + sizes[run]]]
+        require_rational(members, "be combined by --duplicates")
+        values[run] = _RULES[reading.duplicates](list(map(Fraction, members.tolist())))
     reading.note(
         f"Pairs that repeat ({counted(len(repeats), 'repeat')} in all) were combined by "
         f"--duplicates {reading.duplicates}."

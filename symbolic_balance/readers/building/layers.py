@@ -8,7 +8,7 @@ import numpy as np
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix, object_array
-from symbolic_balance.readers.building.cell_values import whole_number
+from symbolic_balance.readers.building.cell_values import require_rational, whole_number
 from symbolic_balance.readers.building.from_ties import Ties, sparse_matrix
 from symbolic_balance.readers.options import Reading, counted
 from symbolic_balance.support.text import listed, quoted
@@ -61,6 +61,8 @@ def _position(wanted: str | int | None, names: Sequence[str]) -> int | None:
 
 
 def _difference(plus: LabelledMatrix, minus: LabelledMatrix, reading: Reading) -> LabelledMatrix:
+    for layer in (plus, minus):
+        require_rational(layer.values, "be subtracted by --negative-layer")
     dense = plus.coordinates is None and minus.coordinates is None
     if dense and (unshared := set(plus.labels) ^ set(minus.labels)):
         raise InputError(

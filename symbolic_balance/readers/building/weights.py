@@ -8,7 +8,7 @@ import numpy as np
 
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.matrix import LabelledMatrix
-from symbolic_balance.readers.building.cell_values import GAPS, Numbers, is_number
+from symbolic_balance.readers.building.cell_values import GAPS, Numbers, is_number, require_rational
 from symbolic_balance.readers.building.from_ties import Ties, sparse_matrix
 from symbolic_balance.readers.building.layers import choose_layer
 from symbolic_balance.readers.objects import WEIGHT_NAMES
@@ -212,6 +212,7 @@ def _sign_column(columns: Columns, weight: str) -> str | None:
 
 
 def _signed(ties: Ties, weights: np.ndarray, signs: np.ndarray, *names: str) -> np.ndarray:
+    require_rational(np.r_[weights, signs], "take a sign from another column")
     if (weights < 0).any():  # they carry their signs already
         wrong = np.flatnonzero(((weights < 0) != (signs < 0)) & (weights != 0))
         if len(wrong):

@@ -8,7 +8,7 @@ import numpy as np
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix, check_size, numbered, object_array
-from symbolic_balance.readers.building.cell_values import Numbers, whole_number
+from symbolic_balance.readers.building.cell_values import Numbers, require_rational, whole_number
 from symbolic_balance.readers.building.from_entries import dense_matrix, parse_rows
 from symbolic_balance.readers.building.from_ties import Ties, check_tie_count, sparse_matrix
 from symbolic_balance.readers.building.weights import parse_weights
@@ -47,9 +47,10 @@ def read_matrix_market(text: str, reading: Reading) -> LabelledMatrix:
         return _from_array(lines, sizes[0], symmetry, kind, reading)
     check_tie_count(sizes[2])
     ties, cells = _entries(lines, sizes[0], sizes[2], field == "pattern")
-    weights = parse_weights(ties, cells, reading, Numbers())
+    weights = parse_weights(ties, cells, reading, Numbers(reading))
     if symmetry == "skew-symmetric":
         assert ties.lines is not None
+        require_rational(weights, "be mirrored as skew-symmetric")
         ends = np.r_[ties.sources, ties.targets], np.r_[ties.targets, ties.sources]
         ties = Ties(ties.labels, *ends, np.tile(ties.mutual, 2), np.tile(ties.lines, 2))
         weights = np.r_[weights, object_array([-Fraction(weight) for weight in weights])]
@@ -117,8 +118,10 @@ def _from_array(
     cells = np.full((size, size), "0", dtype=object)
     cells.T[stored.T] = object_array(words)  # column by column
     labels = numbered(size)
-    values, gaps = parse_rows((row.tolist() for row in cells), labels, Numbers(), reading)
+    values, gaps = parse_rows((row.tolist() for row in cells), labels, Numbers(reading), reading)
     mirror = values.T[~stored]
+    if skew:
+        require_rational(mirror, "be mirrored as skew-symmetric")
     values[~stored] = object_array([-Fraction(x) for x in mirror]) if skew else mirror
     gaps[~stored] = gaps.T[~stored]
     return dense_matrix(labels, values, gaps, reading, kind)

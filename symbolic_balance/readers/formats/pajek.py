@@ -155,12 +155,20 @@ def _matrix(network: _Network, sections: dict[str, list[Line]], reading: Reading
             pairs = [(word, "1") for word in rest]
         else:
             target, weight = [*rest, "", ""][:2]
-            pairs = [(target, weight if weight and not _DRAWING.fullmatch(weight) else "")]
+            pairs = [(target, weight if _is_weight(weight, rest, reading) else "")]
         for target, weight in pairs:
             records.extend((place(source, line), place(target, line), kind[0] == "e", line))
             weights.append(weight or None)
     ties = Ties.of(labels, records)
-    return sparse_matrix(ties, parse_weights(ties, weights, reading, Numbers()), reading, "Pajek")
+    return sparse_matrix(
+        ties, parse_weights(ties, weights, reading, Numbers(reading)), reading, "Pajek"
+    )
+
+
+def _is_weight(word: str, rest: list[str], reading: Reading) -> bool:
+    """A symbol may be spelled like a drawing key, but no value follows it."""
+    is_symbol = word in (reading.symbols or ()) and (not rest[2:] or _DRAWING.fullmatch(rest[2]))
+    return bool(is_symbol or (word and not _DRAWING.fullmatch(word)))
 
 
 def _from_matrix(
@@ -180,5 +188,5 @@ def _from_matrix(
     labels, _ = _agents(network, reading)
     rows = (cells[start : start + size] for start in range(0, len(cells), size))
     return dense_matrix(
-        labels, *parse_rows(rows, labels, Numbers(), reading), reading, "Pajek matrix"
+        labels, *parse_rows(rows, labels, Numbers(reading), reading), reading, "Pajek matrix"
     )

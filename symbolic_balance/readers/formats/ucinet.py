@@ -190,7 +190,7 @@ def _from_matrix(header: _Header, words: list[str], reading: Reading) -> Labelle
         for part in _stored(header, row):
             cells[row][part.start : part.stop] = islice(stream, len(part))
     labels = distinct_labels(numbered(size), rows or columns or [""] * size, reading)
-    values, gaps = parse_rows(cells, labels, Numbers(), reading)
+    values, gaps = parse_rows(cells, labels, Numbers(reading), reading)
     if header.format != "fullmatrix":
         lower = np.tri(size, k=-1, dtype=bool)
         absent = lower if header.format == "upperhalf" else lower.T
@@ -266,5 +266,5 @@ def _lists(
 def _from_list(
     ties: Ties, weights: list[str | None], format: str, reading: Reading
 ) -> LabelledMatrix:
-    values = parse_weights(ties, weights, reading, Numbers())
+    values = parse_weights(ties, weights, reading, Numbers(reading))
     return sparse_matrix(ties, values, reading, f"UCINET DL {format}")

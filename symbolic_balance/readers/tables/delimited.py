@@ -29,12 +29,13 @@ _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?!\S)|(\S+)')
 _REMARK = re.compile(r'\s#\s[^"]{0,500}$')
 _DECIMAL = r"[-+]?[\d.]+(?:[eE][-+]?\d+)?"
 _GLUED = re.compile(rf"[;\t|,] ?{_DECIMAL}$|^{_DECIMAL}[;\t|]|[;,]$")
+_OPERAND = re.compile(r"(?:[\w.()]|[-+*/^](?! )| [-+*/^] ){2,}|[^\W\d]")  # or a name: one cell
 _ATTRIBUTES = re.compile(r"[\s,;]\{(?:'.{0,2000})?\}\s*$")
 
 
 def text_table(text: str, reading: Reading) -> Table:
     numbers, lines = array("q"), []
-    text = as_plain_rows(text)
+    text = as_plain_rows(text, expressions=reading.symbols is not None)
     for places, block in blocks_of(text, reading.progress):
         numbers.extend(places)
         lines += block
@@ -42,7 +43,7 @@ def text_table(text: str, reading: Reading) -> Table:
         delimiter = hint[1]  # Excel's convention
         del numbers[0], lines[0]
     else:
-        delimiter = _delimiter(lines)
+        delimiter = _delimiter(lines, reading)
     _check_widths(numbers, lines, delimiter)
     split = _splitter(delimiter)
     if lines and all(map(_ATTRIBUTES.search, ends_of(_unmarked(lines)) or [""])):
@@ -112,11 +113,13 @@ def _unmarked(lines: list[str]) -> list[str]:
     return [line for line in near if not _is_marked(line) and not line.isspace()]
 
 
-def _delimiter(lines: list[str]) -> str:
+def _delimiter(lines: list[str], reading: Reading) -> str:
     sample = [
         _REMARK.sub("", _ATTRIBUTES.sub("", _QUOTED.sub("q", line)[:_SNIFFED_LENGTH]))
         for line in ends_of(_unmarked(lines) or lines)
     ]
+    if reading.symbols is not None:
+        sample = [_OPERAND.sub("1", line) for line in sample]
     fits = {mark: sum(_splits_well(line, mark) for line in sample) for mark in _DELIMITERS}
     spaces = fits.pop(" ")
     best = max(fits, key=fits.__getitem__)

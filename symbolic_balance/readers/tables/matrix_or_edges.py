@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix
-from symbolic_balance.readers.building.cell_values import Numbers, is_number
+from symbolic_balance.readers.building.cell_values import Numbers, expression_marker, is_number
 from symbolic_balance.readers.building.layers import choose_layer
 from symbolic_balance.readers.options import Reading, counted
 from symbolic_balance.readers.tables import edge_columns, matrix_position
@@ -26,7 +26,10 @@ def read_text(text: str, reading: Reading) -> LabelledMatrix:
 
 
 def read_table(table: Table, reading: Reading) -> LabelledMatrix:
-    numbers = Numbers(reading.decimal)
+    numbers = Numbers(reading, reading.decimal)
+    if reading.symbols is not None:
+        split, marked = table.split, expression_marker(reading.symbols)
+        table = replace(table, split=lambda record: list(map(marked, split(record))))
     matrix = _matrix_or_edges(table, reading, numbers)
     numbers.conclude(reading, commas_expected=table.delimiter == ";")
     if numbers.has_commas:
