@@ -22,8 +22,8 @@ _TEXT_READERS = {
     "table": "tables.matrix_or_edges.read_text",
     "pajek": "formats.pajek.read_pajek",
     "dl": "formats.ucinet.read_dl",
-    "graphml": "formats.graph_xml.read_graphml",
-    "gexf": "formats.graph_xml.read_gexf",
+    "graphml": "formats.graphml_gexf.read_graphml",
+    "gexf": "formats.graphml_gexf.read_gexf",
     "gml": "formats.gml.read_gml",
     "mtx": "formats.matrix_market.read_matrix_market",
 }

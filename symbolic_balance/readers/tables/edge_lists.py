@@ -10,7 +10,6 @@ import numpy as np
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix, check_size
-from symbolic_balance.readers.building.agent_numbering import TieEnds
 from symbolic_balance.readers.building.cell_values import (
     GAPS,
     Numbers,
@@ -25,7 +24,8 @@ from symbolic_balance.readers.building.weights import (
     weighted_matrix,
 )
 from symbolic_balance.readers.options import Reading, counted
-from symbolic_balance.readers.tables.edge_columns import KONECT, EdgeHeader
+from symbolic_balance.readers.tables.edge_agents import TieEnds
+from symbolic_balance.readers.tables.edge_header import KONECT, EdgeHeader
 from symbolic_balance.readers.tables.matrix_position import is_numbering
 from symbolic_balance.readers.tables.rows import SAMPLE_ROWS, Table, trimmed
 from symbolic_balance.support.text import listed, quoted

@@ -8,10 +8,10 @@ from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.readers.building.cell_values import Numbers, expression_marker, is_number
 from symbolic_balance.readers.building.layers import choose_layer
 from symbolic_balance.readers.options import Reading, counted
-from symbolic_balance.readers.tables import edge_columns, matrix_position
+from symbolic_balance.readers.tables import edge_header, matrix_position
 from symbolic_balance.readers.tables.delimited import text_table
 from symbolic_balance.readers.tables.edge_lists import read_edges
-from symbolic_balance.readers.tables.matrix_labels import read_grid
+from symbolic_balance.readers.tables.matrices import read_grid
 from symbolic_balance.readers.tables.rows import (
     Table,
     filled_count,
@@ -43,19 +43,19 @@ def _matrix_or_edges(table: Table, reading: Reading, numbers: Numbers) -> Labell
         table = matrix_position.without_row_numbers(table, reading)
         if layout := matrix_position.with_matching_labels(table, reading):
             return read_grid(table, layout, reading, numbers)
-    if may_be_edges and (header := edge_columns.named(table, reading)):
+    if may_be_edges and (header := edge_header.named(table, reading)):
         return read_edges(table, header, reading, numbers)
-    guess = edge_columns.by_position(table, reading)
+    guess = edge_header.by_position(table, reading)
     # A header can be forced on a list of names too, and those are no entries.
-    names = reading.labels and may_be_edges and edge_columns.joins_names(table, guess)
+    names = reading.labels and may_be_edges and edge_header.joins_names(table, guess)
     if reading.format == "edgelist" or (may_be_edges and guess.declared) or names:
         return read_edges(table, guess, reading, numbers)
-    plausible = may_be_edges and edge_columns.is_plausible(table, guess) and not _in_blocks(table)
+    plausible = may_be_edges and edge_header.is_plausible(table, guess) and not _in_blocks(table)
     layout = (
         None if plausible and guess.names_a_weight else matrix_position.by_shape(table, reading)
     )
-    if layout and not (plausible and layout.doubtful and edge_columns.is_simple(table, guess)):
-        if reading.format != "matrix" and edge_columns.is_simple(table, guess):
+    if layout and not (plausible and layout.doubtful and edge_header.is_simple(table, guess)):
+        if reading.format != "matrix" and edge_header.is_simple(table, guess):
             reading.note(
                 f"A square table of numbers is read as a matrix, though this one could also be "
                 f"{counted(len(guess.span), 'tie')}. For an edge list, give --format edgelist."
