@@ -12,6 +12,7 @@ from proofs_checks.framework.evidence import DEFAULT_EXAMPLES, Budget, Check, Ev
 from proofs_checks.framework.verdict_text import full_text
 from symbolic_balance.errors import InputError
 from symbolic_balance.support.interrupts import lasting_interrupts
+from symbolic_balance.support.progress import Progress, as_progress, silent
 from symbolic_balance.support.text import listed, quoted
 
 Status = Literal["holds", "corrected", "failed", "inconclusive"]
@@ -57,9 +58,22 @@ class Claim:
             errata=(),
         )
 
-    def check(self, *, examples: int = DEFAULT_EXAMPLES, seed: int = 0) -> Verdict:
-        """Run the checks. Each random one draws ``examples`` examples from ``seed``."""
-        return verdict_on(self, Budget(examples, seed))
+    def check(
+        self,
+        *,
+        examples: int = DEFAULT_EXAMPLES,
+        seed: int = 0,
+        workers: int | None = 1,
+        scheduler: str | None = None,
+        progress: Progress | bool | None = silent,
+    ) -> Verdict:
+        """Run the checks. Each random one draws ``examples`` examples from ``seed``.
+
+        :func:`everywhere`, and :func:`sampled` with a function, share their work among
+        ``workers`` processes (None for one per core) or on a dask ``scheduler``. That changes no
+        result. ``progress=True`` draws a bar.
+        """
+        return verdict_on(self, Budget(examples, seed, as_progress(progress), workers, scheduler))
 
 
 def claim(
@@ -151,7 +165,7 @@ def verdict_on(subject: Claim, budget: Budget) -> Verdict:
     printed = (partial(subject.checks, **erratum.variant) for erratum in subject.errata)
     with lasting_interrupts():
         evidence = tuple(_gather(subject.checks, budget))
-        quiet = Budget(budget.examples, budget.seed)
+        quiet = replace(budget, progress=silent)
         return Verdict(subject, evidence, tuple(_refutation(checks, quiet) for checks in printed))
 
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from proofs_checks.framework.examples import as_plain, as_text
+from symbolic_balance.errors import UndecidedError
+from symbolic_balance.support.parallel import MAX_WORKERS, Pool
 from symbolic_balance.support.progress import Progress, silent
 from symbolic_balance.support.scalars import as_count
 from symbolic_balance.support.text import shortened
@@ -16,22 +18,34 @@ MAX_EXAMPLES = 100_000  # hypothesis remembers every example, at a few kilobytes
 MAX_SEED = 2**64 - 1
 STAGE = "Checking claims"
 
-Kind = Literal["symbolic", "exhaustive", "instances", "random", "statistical"]
+Kind = Literal["symbolic", "box", "exhaustive", "instances", "random", "statistical"]
 # Only "refuted" says that the statement is false. "error" says that the check broke down.
 Result = Literal["passed", "refuted", "undecided", "error"]
 
 
 @dataclass(frozen=True)
 class Budget:
-    """How many examples a random check draws, from which seed, and whom it tells of progress."""
+    """How many examples a random check draws, from which seed, and whom it tells of progress.
+
+    ``workers`` or ``scheduler`` say where a check that can share its work does so.
+    """
 
     examples: int = DEFAULT_EXAMPLES
     seed: int = 0
     progress: Progress = field(default=silent, compare=False, repr=False)
+    workers: int | None = field(default=1, compare=False, repr=False)
+    scheduler: str | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "examples", as_count(self.examples, "examples", 1, MAX_EXAMPLES))
         object.__setattr__(self, "seed", as_count(self.seed, "seed", 0, MAX_SEED))
+        if self.workers is not None:
+            as_count(self.workers, "workers", 1, MAX_WORKERS)
+
+    def pool(self) -> Pool:
+        """The workers, for a ``with`` statement."""
+        one_by_default = self.scheduler is not None and self.workers == 1
+        return Pool(workers=None if one_by_default else self.workers, scheduler=self.scheduler)
 
     def part(self, index: int, count: int) -> Budget:
         """The budget for one of several steps, whose progress counts towards the whole."""
@@ -49,7 +63,7 @@ class Evidence:
 
     ``what`` is the statement that it tested and ``scope`` says in words how far it looked.
     ``figures`` has the same as numbers. ``reason`` explains any result but "passed", and
-    ``counterexample`` is the example on which the check stopped.
+    ``counterexample`` is the example on which the check stopped; never an undecided one.
     """
 
     result: Result
@@ -92,13 +106,18 @@ class Check:
         return replace(evidence, kind=self.kind, what=self.what)
 
 
+def first_line(error: BaseException) -> str:
+    return shortened(str(error).strip().split("\n")[0], 400)
+
+
 def cause(error: BaseException) -> str:
     """An exception in one line."""
-    first_line = str(error).strip().split("\n")[0]
-    return shortened(f"{type(error).__name__}: {first_line}".rstrip(": "), 400)
+    return f"{type(error).__name__}: {first_line(error)}".rstrip(": ")
 
 
 def breakdown(error: BaseException) -> Evidence:
+    if isinstance(error, UndecidedError):
+        return Evidence("undecided", "the check did not finish", reason=first_line(error))
     return Evidence("error", "the check did not finish", reason=cause(error))
 
 

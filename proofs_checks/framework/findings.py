@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from proofs_checks.framework.evidence import Result, cause
+from proofs_checks.framework.evidence import Result, cause, first_line
 from proofs_checks.framework.examples import as_text
-from symbolic_balance.support.text import quoted, shortened
+from symbolic_balance.errors import UndecidedError
+from symbolic_balance.support.text import quoted
 
 # Far above the error of an integration in doubles, far below that of any wrong formula.
 DEFAULT_TOLERANCE = 1e-6
@@ -70,7 +71,9 @@ def judge(test: Test, example: Any, *, passing_on: Any = ()) -> tuple[Result, st
     except passing_on:
         raise
     except AssertionError as error:
-        return "refuted", shortened(str(error).split("\n")[0], 400) or "an assertion failed"
+        return "refuted", first_line(error) or "an assertion failed"
+    except UndecidedError as error:
+        return "undecided", first_line(error)
     except Exception as error:
         return "error", cause(error)
     if isinstance(answer, Finding):

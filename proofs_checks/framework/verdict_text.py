@@ -18,12 +18,15 @@ def summary(verdict: dict[str, Any]) -> str:
         totals[item["kind"]] += item.get("cases", item.get("examples", 1))
     nouns = {
         "symbolic": "symbolic check",
+        "box": "parameter range",
         "exhaustive": "exhaustive case",
         "instances": "exact instance",
         "random": "random example",
         "statistical": "interval",
     }
     amounts = ", ".join(counted(totals[kind], nouns[kind]) for kind in nouns if kind in totals)
+    if undecided := sum(item.get("undecided", 0) for item in verdict["evidence"]):
+        amounts += f"; {undecided:,} undecided"
     labels = ", ".join(dict.fromkeys(erratum["label"] for erratum in verdict["errata"]))
     return f"{labels}; {amounts}" if labels else amounts
 
@@ -48,6 +51,7 @@ def _evidence(item: dict[str, Any], heading: str) -> list[str]:
         *_entry(item["result"].capitalize(), heading),
         *_entry(example, item["counterexample"]),
         *_entry("Because", item["reason"]),
+        *_entry("First undecided", item.get("first_undecided")),
     ]
 
 
