@@ -52,9 +52,11 @@ def analyze(
         note(message)
 
     from symbolic_balance.cli import model_results
+    from symbolic_balance.solutions import solve
 
     with progress_display() as progress:
-        results = model_results.run(matrix, models, digits, certify, exact, progress)
+        solutions = {x: solve(matrix, x, certify=certify, progress=progress) for x in models}
+        results = model_results.run(solutions, digits, exact, progress)
     if as_json:
         print_json(model_results.document(matrix, shift, results))
     else:
@@ -66,9 +68,7 @@ def analyze(
         with csv.open("w", encoding="utf-8", newline="") as stream:
             write_csv(stream, outcomes)
     if plot:
-        from symbolic_balance.report.solution_figure import solution_figure
-
-        solution_figure([result.solution for result in results.values()]).savefig(plot)
+        model_results.figure(results).savefig(plot)
 
 
 def _check_outputs(file: str | None, plot: Path | None, csv: Path | None) -> None:

@@ -1,24 +1,27 @@
 """The results of ``analyze``, as a table and as JSON."""
 
+import textwrap
 from dataclasses import dataclass, field
 from typing import Any
 
-from rich.table import Table
-
-from symbolic_balance.cli.output import console, note
+from symbolic_balance.cli.output import console, note, print_blocks
 from symbolic_balance.errors import UndecidedError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import EQUATIONS, Model
-from symbolic_balance.solutions import BlowupTime, Outcome, Solution, solve
-from symbolic_balance.solutions.outcome import describe
+from symbolic_balance.solutions import BlowupTime, Outcome, Solution
+from symbolic_balance.solutions.comparisons.relabelling import is_symmetric
+from symbolic_balance.solutions.outcome import SIDES_EXPLAINED, describe
 from symbolic_balance.support.progress import Progress
 from symbolic_balance.support.scalars import as_fraction
+from symbolic_balance.support.tables import Table
 from symbolic_balance.support.text import printable
+from symbolic_balance.support.turns import sympy_turn
 
 _FORMULA_UP_TO = 4  # agents; the formula is then cheap, and short enough to read
 _MAX_FORMULA_BITS = 12_000  # Python refuses to print integers a little above this
 _LISTED_UP_TO = 150  # agents; the table summarises a larger network
 _NAMES_IN_SUMMARY = 8
+_PROSE_WIDTH = 90
 _ROW_ORDER = (
     "Blow-up t*",
     "Status",
@@ -34,6 +37,7 @@ _ROW_ORDER = (
     "Neutral",
     "Undecided",
 )
+_AGREEMENT = "X is symmetric and stays so. Then X X^T = X X, and the two models are one."
 
 
 @dataclass
@@ -45,24 +49,21 @@ class Result:
     formula: str | None = None
     outcome: Outcome | None = None
     notes: list[str] = field(default_factory=list)
+    more_cells: dict[str, str] = field(default_factory=dict)  # rows to add or replace in the table
+    more_keys: dict[str, Any] = field(default_factory=dict)  # likewise in the JSON
 
 
 def run(
-    matrix: LabelledMatrix,
-    models: tuple[Model, ...],
-    digits: int,
-    certify: bool | None,
-    exact: bool,
-    progress: Progress,
+    solutions: dict[Model, Solution], digits: int, exact: bool, progress: Progress
 ) -> dict[str, Result]:
     results: dict[str, Result] = {}
-    for model in models:
-        result = results[model] = Result(solve(matrix, model, certify=certify, progress=progress))
+    for model, solution in solutions.items():
+        result = results[model] = Result(solution)
         try:
             progress(EQUATIONS[model], 0, 2)
             result.time = result.solution.blowup_time(digits)
             result.notes += result.time.notes
-            if result.time.lower and (exact or matrix.size <= _FORMULA_UP_TO):
+            if result.time.lower and (exact or solution.matrix.size <= _FORMULA_UP_TO):
                 result.formula = _formula(result.time.exact)
             progress(EQUATIONS[model], 1, 2)
             result.outcome = result.solution.outcome()
@@ -86,30 +87,55 @@ def document(matrix: LabelledMatrix, shift: str, results: dict[str, Result]) -> 
 
 
 def print_table(matrix: LabelledMatrix, shift: str, results: dict[str, Result]) -> None:
-    screen = console()
     shifted = f"; then shifted by {shift}" if as_fraction(shift, "--shift") else ""
-    screen.print(printable(f"{matrix.size:,} agents: {matrix.read_as}{shifted}") + "\n")
-    columns = [_cells(result, matrix.size) for result in results.values()]
+    columns = {EQUATIONS[x.solution.model]: _cells(x, matrix.size) for x in results.values()}
+    remarks = [SIDES_EXPLAINED] if any("Side 1" in cells for cells in columns.values()) else []
+    if _are_one(results):
+        columns = {"Both models": columns[EQUATIONS["xxt"]]}
+        remarks.append(_AGREEMENT)
+    names = dict.fromkeys([*_ROW_ORDER, *(name for cells in columns.values() for name in cells)])
     # A number that is folded inside a column cannot be copied, so a long one stands below.
-    room = (screen.width - max(map(len, _ROW_ORDER))) // len(columns) - 2
+    width = console().width
+    room = max(1, (width - max(map(len, names))) // len(columns) - 2)
     below = []
-    for result, cells in zip(results.values(), columns, strict=True):
+    for heading, cells in columns.items():
         for name in ("Blow-up t*", "Exactly"):
             if len(cells.get(name, "")) > room:
-                below.append(f"{EQUATIONS[result.solution.model]}: t* = {cells[name]}")
+                below.append(f"{heading}: t* = {cells[name]}")
                 cells[name] = "see below"
-    table = Table(box=None, pad_edge=False)
-    table.add_column("", style="bold", no_wrap=True)
-    for result in results.values():
-        table.add_column(EQUATIONS[result.solution.model], overflow="fold", max_width=room)
-    for name in _ROW_ORDER:
-        if any(name in cells for cells in columns):
-            table.add_row(name, *(cells.get(name, "") for cells in columns))
-    screen.print(table)
-    if below:
-        print("", *below, sep="\n")
+    rows = [
+        [name, *(cells.get(name, "") for cells in columns.values())]
+        for name in names
+        if any(name in cells for cells in columns.values())
+    ]
+    blocks = [
+        textwrap.fill(printable(f"{matrix.size:,} agents: {matrix.read_as}{shifted}"), width),
+        Table(["", *columns], rows, align="left", named_rows=True, widest=room),
+        "\n".join(below),
+        *(textwrap.fill(remark, min(width, _PROSE_WIDTH)) for remark in remarks),
+    ]
+    print_blocks([block for block in blocks if block])
 
 
+def figure(results: dict[str, Result]) -> Any:
+    from symbolic_balance.report.solution_figure import solution_figure
+
+    if _are_one(results):
+        return solution_figure([results["xxt"].solution], both_models=True)
+    return solution_figure([result.solution for result in results.values()])
+
+
+def _are_one(results: dict[str, Result]) -> bool:
+    """Whether both models were asked for, and one answer serves for both."""
+    # A set of matrices, whose time is a range, has members that are not symmetric.
+    if len(results) < 2 or any(type(x.time) is not BlowupTime for x in results.values()):
+        return False
+    first, second = results.values()
+    matrix = first.solution.matrix
+    return _cells(first, matrix.size) == _cells(second, matrix.size) and is_symmetric(matrix)
+
+
+@sympy_turn()
 def _formula(exact: Any) -> str | None:
     if exact is None:
         return None
@@ -141,6 +167,7 @@ def _model_document(result: Result) -> dict[str, Any]:
         "splits": outcome and outcome.splits,
         "outcome_certified": bool(outcome and outcome.certified),
         "notes": result.notes,
+        **result.more_keys,
     }
 
 
@@ -155,4 +182,4 @@ def _cells(result: Result, agents: int) -> dict[str, str]:
         cells["Exactly"] = result.formula
     if result.outcome:
         cells |= describe(result.outcome, agents if agents <= _LISTED_UP_TO else _NAMES_IN_SUMMARY)
-    return cells
+    return cells | result.more_cells

@@ -31,7 +31,7 @@ _LONG_RUN = 12  # in the time scale of X0, where there is no blow-up
 _PLAIN_SCALE = 200  # binary exponents up to which the axes show the user's own units
 
 
-def solution_figure(solutions: Sequence[Solution]) -> Figure:
+def solution_figure(solutions: Sequence[Solution], *, both_models: bool = False) -> Figure:
     """A row for each model. A large network gets a summary in place of its entries."""
     figure = style.new_figure(10, 4.3 * len(solutions))
     rows = figure.subplots(len(solutions), 2, squeeze=False, width_ratios=[1.15, 1])
