@@ -3,25 +3,46 @@
 from __future__ import annotations
 
 import decimal
+import math
+import operator
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property
 from html import escape
 from typing import Any
 
 import mpmath
+import numpy as np
 from mpmath.libmp import dps_to_prec, from_rational
 
 from symbolic_balance.arithmetic.decimals import decimal_text, last_place, rounded
+from symbolic_balance.errors import InputError, UndecidedError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
 from symbolic_balance.solutions.answers import TimeFinding
+from symbolic_balance.solutions.comparisons.operands import Bounds, Number, Time, as_operand
+from symbolic_balance.solutions.comparisons.order import order
+from symbolic_balance.solutions.time_formats import formatted
+from symbolic_balance.support.turns import sympy_turn
 
 ENCLOSURE_DIGITS = 2  # the enclosure is this much finer than the digits asked for
 GUARD_DIGITS = ENCLOSURE_DIGITS + 1  # which takes a value that is finer still
+_HASH_DIGITS = 50
+_NO_FORMULA = "no formula in the symbols was found; derive() gives the equation that defines it"
 
 
 class BlowupTime:
     """When X blows up. :meth:`Solution.blowup_time` makes one.
+
+    A time compares with another, or with a real number or an infinity, and each answer is a proof.
+    "Never" is infinity. Where there is no proof, as for a time that is not certified, a comparison
+    raises :class:`UndecidedError`. A time also takes the format specifications of a float, with
+    every digit correctly rounded, and works with ``pytest.approx``.
+
+    >>> import symbolic_balance as sb
+    >>> time = sb.solve([[1, 4], [1, 1]], model="x2").blowup_time()
+    >>> time == Fraction(1, 3), time == 1 / 3, time < 0.5, f"{time:.20f}"
+    (True, False, True, '0.33333333333333333333')
 
     Attributes:
         certified: Whether it is proved that the first blow-up lies between ``lower`` and
@@ -32,6 +53,10 @@ class BlowupTime:
         upper: A Fraction above t*, likewise.
         notes: Why the result is not certified, if it is not.
     """
+
+    # With these, numpy and sympy hand a comparison over to us, and do not make it in doubles.
+    __array_ufunc__ = None
+    __sympy__ = False
 
     def __init__(
         self,
@@ -55,7 +80,12 @@ class BlowupTime:
 
     @property
     def value(self) -> mpmath.mpf:
-        """t* as an mpmath number, or ``mpmath.inf``. mpmath prints only ``mp.dps`` digits of it."""
+        """t* as an mpmath number, or ``mpmath.inf``.
+
+        It has all the digits, but mpmath prints only ``mp.dps`` of them, 15 by default, and rounds
+        any arithmetic on it to that many. Compute inside ``with mpmath.workdps(...)``, or exactly
+        with ``lower`` and ``upper``. To compare, use the time itself, and not this.
+        """
         if (number := self._number()) is None:
             return mpmath.inf
         bits = max(53, dps_to_prec(self.digits + GUARD_DIGITS))
@@ -95,12 +125,58 @@ class BlowupTime:
         }
 
     def __float__(self) -> float:
-        with mpmath.workprec(53):
-            return float(self.value)
+        number = self._number()
+        try:
+            return math.inf if number is None else float(number)
+        except OverflowError:
+            return math.inf
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        """The way in for ``pytest.approx``, which otherwise asks for exact equality."""
+        number = self._number()
+        return np.array(math.inf if number is None else _Centre(number, self), dtype or object)
+
+    def __eq__(self, other: object) -> bool:
+        return self._compare(other, operator.eq)
+
+    def __ne__(self, other: object) -> bool:
+        return self._compare(other, operator.ne)
+
+    def __lt__(self, other: Any) -> bool:
+        return self._compare(other, operator.lt)
+
+    def __le__(self, other: Any) -> bool:
+        return self._compare(other, operator.le)
+
+    def __gt__(self, other: Any) -> bool:
+        return self._compare(other, operator.gt)
+
+    def __ge__(self, other: Any) -> bool:
+        return self._compare(other, operator.ge)
+
+    def __hash__(self) -> int:
+        if not self.certified:
+            return object.__hash__(self)
+        time = self._operand
+        if time.rational is not None:
+            return hash(time.rational)
+        # The factor moves the boundaries of the rounding away from the numbers that people write.
+        return hash(rounded(time.bounds(_HASH_DIGITS)[0] * Fraction(math.pi), 9))
+
+    def __format__(self, specification: str) -> str:
+        if self._found is None or not specification:
+            return format(str(self), specification)
+        known = self._operand if self.certified else Number(self._number() or math.inf)
+        return formatted(known, specification, str(self))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """flint's matrices, which a comparison leaves behind, cannot be pickled."""
+        return {name: value for name, value in vars(self).items() if name != "_operand"}
 
     def __str__(self) -> str:
         if self._found is None:
-            return "a formula in the symbols: see .exact" if self.exact is None else str(self.exact)
+            with sympy_turn():
+                return _NO_FORMULA if self.exact is None else str(self.exact)
         return self.to_dict()["blowup_time"] or "never"
 
     def __repr__(self) -> str:
@@ -118,3 +194,64 @@ class BlowupTime:
         self._matrix.require_numbers()
         assert self._found is not None
         return self._found.value
+
+    def _compare(self, other: Any, holds: Callable[[Any, Any], bool]) -> Any:
+        if isinstance(other, np.ndarray):
+            answers = [holds(self, entry) for entry in other.flat]
+            return np.array(answers, dtype=bool).reshape(other.shape)[()]
+        if other is self:
+            return holds(0, 0)
+        if isinstance(other, BlowupTime):
+            return holds(order(self._operand, other._operand), 0)
+        if (number := as_operand(other)) is None:
+            return NotImplemented
+        if isinstance(number, Number) and number.rational != number.rational:
+            if holds not in (operator.eq, operator.ne):
+                raise InputError("A time is neither below nor above a NaN. Compare with a number.")
+            return holds is operator.ne
+        return holds(order(self._operand, number), 0)
+
+    @cached_property
+    def _operand(self) -> Time | Number:
+        if self._found is None:
+            raise UndecidedError("A time with symbols cannot be compared. Give the symbols values.")
+        if self.certified and self.lower is None:
+            return Number(math.inf)
+        known, refine = self._bounds(), self._refine
+        return Time(self._matrix, self._model, self.digits, known, lambda x: refine(x)._bounds())
+
+    def _bounds(self) -> Bounds:
+        if self.lower is None:
+            raise UndecidedError(
+                "This time is not certified, so no comparison with it is a proof. Solve with "
+                "certify=True, or compare float(time), or use pytest.approx."
+            )
+        return self.lower, self.upper
+
+
+class _Centre(Fraction):
+    """The number in the middle of a time's enclosure, for approximate comparisons."""
+
+    time: BlowupTime | None
+
+    def __new__(cls, number: Any, time: Any = None) -> _Centre:
+        # Fraction copies and pickles itself by passing a numerator and a denominator.
+        timed = isinstance(time, BlowupTime)
+        centre = super().__new__(cls, number, None if timed else time)
+        centre.time = time if timed else None
+        return centre
+
+    def __eq__(self, other: object) -> bool:
+        if self.time is not None and isinstance(other, BlowupTime):
+            return self.time == other
+        return super().__eq__(other)
+
+    __hash__ = Fraction.__hash__
+
+    def __rsub__(self, other: Any) -> Any:
+        return super().__rsub__(Fraction(other) if isinstance(other, decimal.Decimal) else other)
+
+    def __str__(self) -> str:
+        return super().__str__() if self.time is None else str(self.time)
+
+    __repr__ = __str__
