@@ -1,0 +1,210 @@
+"""A set of matrices: a centre, shared parameters, and a radius for each entry."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import arb_mat
+
+from symbolic_balance.arithmetic.balls import magnitude, power_of_two
+from symbolic_balance.arithmetic.bounded import ROUNDOFF, above
+from symbolic_balance.arithmetic.precision import precision
+
+TINY = 2.0**-1000  # more than a double loses when it underflows
+_POWER_STEPS = 6  # towards the Perron vector of the radii; any positive vector gives a bound
+_BALANCING_STEPS = 40
+_MAX_BALANCING = 200  # bits, up or down, which keeps the squares of the weights in range
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixSet:
+    """2**exponent (centre + sum of eps_k directions[k] + E), with |eps_k| <= 1 and |E| <= radii.
+
+    The doubles are exact. With ``symmetric``, only the symmetric ones among those are members.
+    """
+
+    labels: tuple[str, ...]
+    centre: np.ndarray
+    directions: np.ndarray
+    radii: np.ndarray
+    symmetric: bool
+    exponent: int
+
+    @classmethod
+    def of(
+        cls,
+        labels: Sequence[str],
+        centre: Any,
+        directions: Any = (),
+        radii: Any = 0.0,
+        *,
+        symmetric: bool = False,
+        exponent: int = 0,
+    ) -> MatrixSet:
+        """From finite doubles of any scale."""
+        shape = (len(labels), len(labels))
+        centre = np.asarray(centre, dtype=float).reshape(shape)
+        directions = np.asarray(directions, dtype=float).reshape(-1, *shape)
+        radii = np.zeros(shape) + radii
+        symmetric = symmetric or _all_symmetric(centre, directions, radii)
+        largest = max(np.abs(centre).max(), np.abs(directions).max(initial=0), radii.max())
+        excess = math.frexp(largest)[1]
+        given = cls(tuple(labels), centre, directions, radii, symmetric, exponent + excess)
+        return given._times_powers_of_two(-excess) if excess else given
+
+    @classmethod
+    def from_balls(
+        cls,
+        labels: Sequence[str],
+        centre: arb_mat,
+        directions: Sequence[arb_mat] = (),
+        *,
+        symmetric: bool = False,
+    ) -> MatrixSet:
+        """From finite balls, whose radii join those of the set."""
+        with precision(64):
+            balls = [x for matrix in (centre, *directions) for x in matrix.entries()]
+            largest = max(x.abs_upper() for x in balls)
+            exponent = 0 if largest.is_zero() else magnitude(largest)
+            unit = power_of_two(-exponent)
+            scaled = [x * unit for x in balls]
+            doubles = [float(x) for x in scaled]
+            errors = [(x - near).abs_upper() for x, near in zip(scaled, doubles, strict=True)]
+            bounds = [0.0 if error.is_zero() else float(error) + TINY for error in errors]
+        shape = (-1, len(labels), len(labels))
+        first, *rest = np.reshape(doubles, shape)
+        radii = np.reshape(bounds, shape).sum(axis=0) * (1 + 4 * (len(rest) + 2) * ROUNDOFF)
+        return cls.of(labels, first, rest, radii, symmetric=symmetric, exponent=exponent)
+
+    @property
+    def size(self) -> int:
+        return len(self.labels)
+
+    @cached_property
+    def spread(self) -> np.ndarray:
+        """How far each entry can be from the centre, or more. It is 0 only where that is exact."""
+        if not len(self.directions):
+            return self.radii
+        total = np.abs(self.directions).sum(axis=0) + self.radii
+        return total * (1 + 4 * (len(self.directions) + 1) * ROUNDOFF)
+
+    @cached_property
+    def ties(self) -> np.ndarray:
+        """False where every member has a zero."""
+        return (self.centre != 0) | (self.spread != 0)
+
+    @cached_property
+    def is_complete(self) -> bool:
+        """Whether each agent may have an opinion of each other one."""
+        return bool((self.ties | np.eye(self.size, dtype=bool)).all())
+
+    @cached_property
+    def width(self) -> float:
+        """At least the spectral norm of a member less the centre."""
+        parts = (min(np.linalg.norm(x), _spectral_norm(np.abs(x))) for x in self.directions)
+        return above(float(sum(map(above, parts))) + _spectral_norm(self.radii))
+
+    @property
+    def entries(self) -> int:
+        """How many are stored."""
+        return int(self.centre.size)
+
+    @property
+    def radii_norm(self) -> float:
+        return above(float(np.linalg.norm(self.radii)))
+
+    @cached_property
+    def row_norms(self) -> np.ndarray:
+        return above(np.linalg.norm(self.centre, axis=1))
+
+    @cached_property
+    def row_widths(self) -> np.ndarray:
+        """At least the length of each row of a member less the centre."""
+        return above(np.linalg.norm(self.spread, axis=1))
+
+    def worst_case(
+        self, first: np.ndarray, second: np.ndarray, rows: np.ndarray | None, vector: np.ndarray
+    ) -> np.ndarray:
+        """The sum of radii |G| for each G = first^T second, with ``vector`` added to its row."""
+        if not self.radii.any():
+            return np.zeros(len(first))
+        gradients = first.mT @ second
+        if rows is not None:
+            gradients[np.arange(len(rows)), rows] += vector
+        return np.abs(gradients, out=gradients).reshape(len(first), -1) @ self.radii.ravel()
+
+    @property
+    def T(self) -> MatrixSet:
+        return replace(
+            self, centre=self.centre.T, directions=self.directions.mT, radii=self.radii.T
+        )
+
+    def shrunk(self, share: float) -> MatrixSet:
+        """A set that holds this one shrunk towards its centre by a factor of at most 1."""
+        if share == 1:
+            return self
+        radii = np.where(self.spread > 0, np.nextafter(self.spread * share, math.inf), 0.0)
+        return replace(self, directions=self.directions[:0], radii=radii)
+
+    def among(self, agents: np.ndarray) -> MatrixSet:
+        """The opinions of these agents of each other, in the same units."""
+        rows, columns = np.ix_(agents, agents)
+        parts = (
+            self.centre[rows, columns],
+            self.directions[:, rows, columns],
+            self.radii[rows, columns],
+        )
+        labels = tuple(self.labels[agent] for agent in agents)
+        return MatrixSet(labels, *parts, self.symmetric or _all_symmetric(*parts), self.exponent)
+
+    def balanced(self) -> tuple[MatrixSet, np.ndarray]:
+        """The similar set D^-1 X D with rows about as large as its columns, and the diagonal D."""
+        sizes = np.abs(self.centre) + self.spread
+        np.fill_diagonal(sizes, 0)
+        bits, current = np.zeros(self.size), sizes
+        for _ in range(0 if self.symmetric else _BALANCING_STEPS):
+            rows, columns = current.sum(axis=1), current.sum(axis=0)
+            both = (rows > 0) & (columns > 0)
+            # Half of Osborne's step, since all agents take theirs at once.
+            step = (np.log2(np.where(both, rows, 1)) - np.log2(np.where(both, columns, 1))) / 4
+            if np.abs(step).max() < 1 / 4:
+                break
+            bits = np.clip(bits + step, -_MAX_BALANCING, _MAX_BALANCING)
+            current = sizes * np.exp2(bits - bits[:, None])
+        if not 2 * current.sum() < sizes.sum():
+            return self, np.ones(self.size)
+        whole = np.rint(bits).astype(int)
+        return self._times_powers_of_two(whole - whole[:, None]), np.ldexp(1.0, whole)
+
+    def _times_powers_of_two(self, bits: Any) -> MatrixSet:
+        given = np.concatenate([[self.centre, self.radii], self.directions])
+        scaled = np.ldexp(given, bits)
+        lost = (np.ldexp(scaled, -bits) != given).any(axis=0)
+        radii = np.where(lost, np.nextafter(scaled[1] + TINY, math.inf), scaled[1])
+        return replace(self, centre=scaled[0], directions=scaled[2:], radii=radii)
+
+
+def _all_symmetric(centre: np.ndarray, directions: np.ndarray, radii: np.ndarray) -> bool:
+    return bool(
+        (centre == centre.T).all()
+        and (directions == directions.mT).all()
+        and np.count_nonzero(radii) == np.count_nonzero(radii.diagonal())
+    )
+
+
+def _spectral_norm(matrix: np.ndarray) -> float:
+    """A bound for a nonnegative matrix: |R|^2 <= max (R^T R p)/p for any p > 0."""
+    largest = float(matrix.max())
+    if not largest:
+        return 0.0
+    matrix, vector = matrix / largest, np.ones(matrix.shape[0])
+    image = vector
+    for _ in range(_POWER_STEPS if len(vector) > 4 else 2):
+        vector = image / image.max() + 2.0**-30
+        image = matrix.T @ (matrix @ vector)
+    return above(largest * math.sqrt((image / vector).max()))
