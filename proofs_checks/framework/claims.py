@@ -3,12 +3,20 @@
 from __future__ import annotations
 
 import inspect
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Literal
 
-from proofs_checks.framework.evidence import DEFAULT_EXAMPLES, Budget, Check, Evidence, breakdown
+from proofs_checks.framework.evidence import (
+    DEFAULT_EXAMPLES,
+    Budget,
+    Check,
+    Evidence,
+    Interrupted,
+    breakdown,
+)
 from proofs_checks.framework.verdict_text import full_text
 from symbolic_balance.errors import InputError
 from symbolic_balance.support.interrupts import lasting_interrupts
@@ -71,9 +79,16 @@ class Claim:
 
         :func:`everywhere`, and :func:`sampled` with a function, share their work among
         ``workers`` processes (None for one per core) or on a dask ``scheduler``. That changes no
-        result. ``progress=True`` draws a bar.
+        result. ``progress=True`` draws a bar. After Ctrl-C in :func:`everywhere`, the verdict so
+        far is returned with a warning.
         """
-        return verdict_on(self, Budget(examples, seed, as_progress(progress), workers, scheduler))
+        budget = Budget(examples, seed, as_progress(progress), workers, scheduler)
+        try:
+            return verdict_on(self, budget)
+        except Interrupted as interrupt:
+            warnings.warn("The check was interrupted, so its verdict is partial.", stacklevel=2)
+            skipped = Evidence("undecided", "no check", reason="the work was interrupted")
+            return Verdict(self, interrupt.evidence, (skipped,) * len(self.errata))
 
 
 def claim(
@@ -163,10 +178,19 @@ class Verdict:
 
 def verdict_on(subject: Claim, budget: Budget) -> Verdict:
     printed = (partial(subject.checks, **erratum.variant) for erratum in subject.errata)
+    evidence: list[Evidence] = []
     with lasting_interrupts():
-        evidence = tuple(_gather(subject.checks, budget))
+        try:
+            for item in _gather(subject.checks, budget):
+                evidence.append(item)  # one by one, to keep what an interrupt finds done
+        except Interrupted as interrupt:
+            raise Interrupted(*evidence, *interrupt.evidence) from None
         quiet = replace(budget, progress=silent)
-        return Verdict(subject, evidence, tuple(_refutation(checks, quiet) for checks in printed))
+        try:
+            refutations = tuple(_refutation(checks, quiet) for checks in printed)
+        except Interrupted:
+            raise Interrupted(*evidence) from None
+    return Verdict(subject, tuple(evidence), refutations)
 
 
 def _gather(checks: Checks, budget: Budget) -> Iterator[Evidence]:

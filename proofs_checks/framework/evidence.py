@@ -19,6 +19,7 @@ MAX_SEED = 2**64 - 1
 STAGE = "Checking claims"
 
 Kind = Literal["symbolic", "box", "exhaustive", "instances", "random", "statistical"]
+PROOFS = ("symbolic", "box", "exhaustive")  # a pass covers all that the check names
 # Only "refuted" says that the statement is false. "error" says that the check broke down.
 Result = Literal["passed", "refuted", "undecided", "error"]
 
@@ -81,12 +82,21 @@ class Evidence:
             "kind": self.kind,
             "what": self.what,
             "result": self.result,
+            "proof": self.result == "passed" and self.kind in PROOFS,
             "scope": self.scope,
             **self.figures,
             "reason": self.reason,
             "counterexample": as_text(self.counterexample) if found else None,
             "counterexample_data": as_plain(self.counterexample) if found else None,
         }
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C, with the evidence that had been gathered."""
+
+    def __init__(self, *evidence: Evidence) -> None:
+        super().__init__()
+        self.evidence = evidence
 
 
 @dataclass(frozen=True)
@@ -122,4 +132,5 @@ def breakdown(error: BaseException) -> Evidence:
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    plural = "es" if noun.endswith("x") else "s"
+    return f"{number:,} {noun}{'' if number == 1 else plural}"

@@ -9,22 +9,27 @@ from symbolic_balance.support.text import printable
 
 WIDTH = 100
 _LABEL_WIDTH = 18
+_NOUNS = {
+    "symbolic": "symbolic check",
+    "box": "parameter box",
+    "exhaustive": "exhaustive case",
+    "instances": "exact instance",
+    "random": "random example",
+    "statistical": "interval",
+}
 
 
 def summary(verdict: dict[str, Any]) -> str:
-    """The kinds of evidence and their amounts, without the claim's id and status."""
-    totals: Counter[str] = Counter()
-    for item in verdict["evidence"]:
-        totals[item["kind"]] += item.get("cases", item.get("examples", 1))
-    nouns = {
-        "symbolic": "symbolic check",
-        "box": "parameter range",
-        "exhaustive": "exhaustive case",
-        "instances": "exact instance",
-        "random": "random example",
-        "statistical": "interval",
-    }
-    amounts = ", ".join(counted(totals[kind], nouns[kind]) for kind in nouns if kind in totals)
+    """The kinds of evidence and their amounts, proofs first, without the id and the status."""
+    groups = []
+    for heading, proof in (("proved", True), ("tested", False)):
+        totals: Counter[str] = Counter()
+        for item in verdict["evidence"]:
+            if item["proof"] == proof:
+                totals[item["kind"]] += item.get("cases", item.get("examples", 1))
+        if kinds := [counted(totals[kind], _NOUNS[kind]) for kind in _NOUNS if kind in totals]:
+            groups.append(f"{heading}: {', '.join(kinds)}")
+    amounts = "; ".join(groups)
     if undecided := sum(item.get("undecided", 0) for item in verdict["evidence"]):
         amounts += f"; {undecided:,} undecided"
     labels = ", ".join(dict.fromkeys(erratum["label"] for erratum in verdict["errata"]))
@@ -50,6 +55,7 @@ def _evidence(item: dict[str, Any], heading: str) -> list[str]:
     return [
         *_entry(item["result"].capitalize(), heading),
         *_entry(example, item["counterexample"]),
+        *_entry("Matrix there", item.get("matrix")),
         *_entry("Because", item["reason"]),
         *_entry("First undecided", item.get("first_undecided")),
     ]
