@@ -26,7 +26,8 @@ from symbolic_balance.solutions.estimated.dense_pole import xxt_pole
 from symbolic_balance.solutions.sets.operators import Plain, dot, jacobi_for, length, times
 from symbolic_balance.solutions.sets.resolvent import Resolvent, below
 
-_NEWTON_STEPS = 4  # towards the second eigenvalue, of which a few per cent of the gap suffice
+_MAX_SEARCH_STEPS = 12  # for the second eigenvalue; 2 or 3 are usual
+_SPARED = 0.03  # the share of the gap that is given up, to end that search early
 
 
 class Mode:
@@ -185,20 +186,24 @@ class JacobiMode(Mode):
 
     @cached_property
     def _second_above(self) -> float:
-        pole = self._frequencies[-1] / math.pi
-        lowest = pole + (self.value - pole) / 64
-        rate, values, vectors = self.value, self._values, self._vectors
-        for _ in range(_NEWTON_STEPS):
+        pole = low = self._frequencies[-1] / math.pi
+        rate = high = self.value
+        values, vectors = self._values, self._vectors
+        for _ in range(_MAX_SEARCH_STEPS):
+            low, high = (rate, high) if values[1] < 0 else (low, rate)
+            # Take the second eigenvalue of M for a - b/(rate - pole), and go to the zero of that.
             slope = vectors[:, 1] ** 2 @ np.sinc(self._frequencies / rate / math.pi) ** -2
-            step = values[1] / slope
-            if not abs(step) > (self.value - rate) / 50 or (rate == lowest and step > 0):
+            rise = slope * (rate - pole)
+            target = pole + (rate - pole) * rise / (values[1] + rise)
+            if abs(target - rate) <= _SPARED * (self.value - rate):
+                high = min(high, target + _SPARED * (self.value - rate))
                 break
-            rate = min(max(rate - step, lowest), self.value)
+            rate = target if low < target < high else (low + high) / 2
             angles = self._frequencies / rate
             cotangents = rate * np.cos(angles) / np.sinc(angles / math.pi)
             values, vectors = np.linalg.eigh(np.diag(cotangents) - self._symmetric)
-        lift = vectors[:, 0] * math.sqrt(abs(values[0]) + abs(values[1]))
-        return self._eigenvalue_above(float(rate + (self.value - rate) / 50), lift)
+        lift = vectors[:, 0] * math.sqrt(2 * abs(values[0]) + abs(values[1]) + abs(self._values[1]))
+        return self._eigenvalue_above(float(high), lift)
 
     def _eigenvalue_above(self, rate: float, lift: np.ndarray) -> float:
         """An s with M(1/s) + lift lift^T >= 0. J has at most rank(lift) eigenvalues above it."""
