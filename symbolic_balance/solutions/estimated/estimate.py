@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from symbolic_balance.solutions import graph
-from symbolic_balance.solutions.answers import UNKNOWN
+from symbolic_balance.solutions.answers import UNKNOWN, Pattern
 from symbolic_balance.solutions.estimated.dense_pole import EPSILON
 
 SAFETY = 10  # an error estimate is multiplied by this before a sign or a tie is judged by it
@@ -24,12 +24,20 @@ class Factor:
     error: float = EPSILON
 
     @classmethod
-    def of(cls, columns: np.ndarray, error: float, zero: np.ndarray) -> Factor:
-        """``zero`` comes from the graph. Any other weight below the error is undecided."""
+    def of(cls, columns: np.ndarray, error: Any, zero: np.ndarray) -> Factor:
+        """``zero`` comes from the graph. Any other weight below its error is undecided."""
         columns = np.where(zero[:, None], 0, columns)
         weights = columns[:, 0] if columns.shape[1] == 1 else np.linalg.norm(columns, axis=1)
         signs = np.where(np.abs(weights) > SAFETY * error, np.sign(weights), UNKNOWN)
-        return cls(columns, np.where(zero, 0, signs).astype(np.int8), error)
+        return cls(columns, np.where(zero, 0, signs).astype(np.int8), float(np.max(error)))
+
+
+@dataclass(frozen=True)
+class WholeLimit:
+    """A limit that was found entry by entry."""
+
+    matrix: Any  # a sparse array of doubles
+    pattern: Pattern
 
 
 @dataclass(frozen=True)
@@ -37,7 +45,8 @@ class Estimate:
     time: float  # inf if there is no blow-up
     time_error: float  # relative
     factors: tuple[Factor, Factor] | None = None
-    trouble: str = ""  # why there are no factors
+    trouble: str = ""  # why there is no limit
+    whole: WholeLimit | None = None  # in place of the factors
 
 
 def never(size: int) -> Estimate:

@@ -1,22 +1,28 @@
 """Chooses the route in doubles, and says how far its answer can be trusted."""
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
 import mpmath
 import numpy as np
 
+from symbolic_balance.arithmetic.result_matrix import ResultMatrix
 from symbolic_balance.errors import LimitError, UndecidedError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
 from symbolic_balance.solutions.answers import Pattern, TimeFinding
 from symbolic_balance.solutions.estimated import x2, xxt
+from symbolic_balance.solutions.estimated.dense_pole import EPSILON
 from symbolic_balance.solutions.estimated.estimate import Estimate, Factor
 from symbolic_balance.solutions.estimated.network import Network
 from symbolic_balance.support.progress import Progress
+from symbolic_balance.support.text import quoted
 
 MAX_MPMATH_AGENTS = 2_000  # mpmath keeps about 300 bytes for an entry
+# What numpy, LAPACK, SuperLU and ARPACK raise when an iteration fails or a number overflows.
+_NUMERICAL_FAILURES = (np.linalg.LinAlgError, ArithmeticError, RuntimeError, ValueError)
 
 
 class Estimator:
@@ -38,6 +44,8 @@ class Estimator:
         return TimeFinding(value, min(digits, reached), self._doubt)
 
     def pattern(self) -> Pattern:
+        if whole := self._estimate.whole:
+            return replace(whole.pattern, doubt=self._doubt)
         left, right = self._factors
         rank = self._network.size if left.columns is None else left.columns.shape[1]
         tie = f" The rank {rank} rests on a numerical tie." if left.columns is not None else ""
@@ -47,6 +55,9 @@ class Estimator:
     def limit(self, digits: int) -> tuple[mpmath.matrix, str | None]:
         """The limit, and why it may lack those digits."""
         check_mpmath_size(self._network.size)
+        if whole := self._estimate.whole:
+            limit = whole.matrix.toarray()
+            return as_mpmath(limit / np.linalg.norm(limit)), shortfall(EPSILON, digits)
         left, right = (factor.columns for factor in self._factors)
         limit = -np.eye(self._network.size) if left is None or right is None else left @ right.T
         error = max(factor.error for factor in self._factors)
@@ -67,18 +78,38 @@ class Estimator:
     @cached_property
     def _attempt(self) -> Estimate | UndecidedError:
         """Kept even when it fails, since a failure takes the longest."""
-        network = self._network
+        callers: list[Exception] = []
+
+        def progress(stage: str, done: int, total: int) -> None:
+            try:
+                self._progress(stage, done, total)
+            except Exception as error:
+                callers.append(error)
+                raise
+
         try:
             with np.errstate(all="ignore"):
-                if network.is_symmetric:
-                    return xxt.symmetric(network)
-                if self._model == "x2":
-                    return x2.general(network)
-                return (
-                    xxt.dense(network) if network.is_dense else xxt.sparse(network, self._progress)
-                )
+                estimate = _by_its_route(self._network, self._model, progress)
         except UndecidedError as error:
             return error
+        except _NUMERICAL_FAILURES as error:
+            if callers:
+                raise
+            return UndecidedError(f"The computation in doubles broke down: {quoted(str(error))}.")
+        if not (estimate.time > 0 and estimate.time_error < 1):
+            return UndecidedError("The computation in doubles lost every digit of the time.")
+        return estimate
+
+
+def _by_its_route(network: Network, model: Model, progress: Progress) -> Estimate:
+    if network.is_symmetric:
+        is_diagonal = (
+            network.ties is not None and network.ties.sum() == network.ties.diagonal().sum()
+        )
+        return x2.general(network) if is_diagonal else xxt.symmetric(network)
+    if model == "x2":
+        return x2.general(network)
+    return xxt.dense(network) if network.is_dense else xxt.sparse(network, progress)
 
 
 def shortfall(error: float, digits: int) -> str | None:
@@ -99,8 +130,7 @@ def check_mpmath_size(size: int) -> None:
 
 
 def as_mpmath(doubles: np.ndarray) -> mpmath.matrix:
-    with mpmath.workprec(53):
-        return mpmath.matrix(doubles.tolist())
+    return ResultMatrix(doubles.tolist())
 
 
 def _weights(factor: Factor) -> np.ndarray:

@@ -32,12 +32,50 @@ def top_pair(product: Product, start: np.ndarray, tolerance: float) -> tuple[flo
 
 
 def rightmost_pairs(
-    product: Product, start: np.ndarray, count: int, tolerance: float
+    product: Product, start: np.ndarray, count: int, space: int, restarts: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The eigenvalues with the largest real parts, in that order, and their vectors."""
-    values, vectors = _run(eigs, product, start, k=count, which="LR", tol=tolerance)
-    order = np.argsort(-values.real)
-    return values[order], vectors[:, order]
+    """The eigenvalues with the largest real parts, as far as ARPACK sees, and their vectors."""
+    return _run(eigs, product, start, count, (space,), restarts, which="LR", tol=TIGHT)
+
+
+@dataclass(frozen=True)
+class Disc:
+    """Holds a spectrum whose largest real eigenvalue may hide among many complex ones."""
+
+    centre: float
+    radius: float
+    degree: int
+
+    def pairs_near_right_end(
+        self, product: Product, start: np.ndarray, count: int, restarts: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The eigenvalues z, right of the centre, at which 1 + y + ... + y^degree is largest.
+
+        Here y = (z - centre)/radius. The sum imitates 1/(1 - y), so this is shift and invert
+        without a factorisation. It rises along the real axis, so no real eigenvalue is passed over.
+        """
+
+        def summed(x: np.ndarray) -> np.ndarray:
+            total = x
+            for _ in range(self.degree):
+                total = x + (product(total) - self.centre * total) / self.radius
+            return total
+
+        _, vectors = _run(eigs, summed, start, count, (40,), restarts, which="LM", tol=TIGHT)
+        values = np.array([x.conj() @ (product(x.real) + 1j * product(x.imag)) for x in vectors.T])
+        if not (right := values.real > self.centre).any():
+            raise UndecidedError("The iteration found no eigenvalue at the right end.")
+        return values[right], vectors[:, right]
+
+
+def radius_estimate(product: Product, centre: float, size: int, steps: int) -> float:
+    """About the distance of the furthest eigenvalue from ``centre``: the growth of powers."""
+    vector, growths = random_vector(size, seed=0), []
+    for _ in range(steps):
+        vector = product(vector) - centre * vector
+        growths.append(float(np.linalg.norm(vector)) or EPSILON)
+        vector /= growths[-1]
+    return float(np.exp(np.log(growths[steps // 2 :]).mean()))
 
 
 def norm_estimate(product: Product, transposed: Product, size: int) -> float:
@@ -94,14 +132,26 @@ def _apart_from(basis: np.ndarray, product: Product) -> Product:
 
 
 def _run(
-    solver: Callable, product: Product, start: np.ndarray, k: int, **options: object
+    solver: Callable,
+    product: Product,
+    start: np.ndarray,
+    k: int,
+    spaces: tuple[int, ...] = _SPACES,
+    restarts: int = MAX_RESTARTS,
+    **options: object,
 ) -> tuple[np.ndarray, np.ndarray]:
-    operator = LinearOperator((len(start), len(start)), matvec=product, dtype=float)
-    for space in _SPACES:
+    def checked(x: np.ndarray) -> np.ndarray:
+        image = product(x)
+        if not np.isfinite(image.sum()):  # LAPACK would print its own complaint
+            raise UndecidedError("The eigenvalue iteration left the range of doubles.")
+        return image
+
+    operator = LinearOperator((len(start), len(start)), matvec=checked, dtype=float)
+    for space in spaces:
         with suppress(ArpackError):
             vectors = min(len(start), max(space, 3 * k))
-            return solver(operator, k, v0=start, ncv=vectors, maxiter=MAX_RESTARTS, **options)
+            return solver(operator, k, v0=start, ncv=vectors, maxiter=restarts, **options)
     raise UndecidedError(
-        f"The eigenvalue iteration did not converge within the cap of {MAX_RESTARTS} restarts. "
+        f"The eigenvalue iteration did not converge within the cap of {restarts} restarts. "
         "That proves nothing about a blow-up."
     )

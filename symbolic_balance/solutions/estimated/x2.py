@@ -1,154 +1,126 @@
-"""X' = X X in doubles, for a matrix that is not symmetric: t* = 1/a, and the limit is u v^T.
+"""X' = X X in doubles: t* = 1/a, and for a simple eigenvalue a the limit is u v^T.
 
-The eigenvalues of X0 are those of its core, the opinions within strongly connected components.
-Dropping the rest removes most of the defective eigenvalues that real networks have, which doubles
-would scatter.
+The eigenvalues of X0 are those of its strongly connected components, so each is searched alone.
+That removes most of the defective eigenvalues that real networks have, which doubles would
+scatter. An agent that is a component by itself has its self-opinion as the eigenvalue.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from symbolic_balance.errors import UndecidedError
-from symbolic_balance.solutions import graph
-from symbolic_balance.solutions.estimated import krylov
 from symbolic_balance.solutions.estimated.dense_pole import EPSILON
 from symbolic_balance.solutions.estimated.estimate import SAFETY, Estimate, Factor, never
-from symbolic_balance.solutions.estimated.network import MAX_DENSE_PART, Network
+from symbolic_balance.solutions.estimated.hierarchy import hierarchy_limit
+from symbolic_balance.solutions.estimated.network import Network
+from symbolic_balance.solutions.estimated.real_eigenvalue import (
+    RealEigenvalue,
+    UnclearEigenvalueError,
+    largest_real_eigenvalue,
+)
+from symbolic_balance.solutions.estimated.upstream import TINY, extended
 
-_COUNTS = (1, 10, 40)  # of rightmost eigenvalues, tried until one is real
-_SAME_DIRECTION = 1e-6  # two searches that differ by more have met a multiple eigenvalue
 _MULTIPLE = "the largest real eigenvalue is multiple, or too nearly so for doubles"
 
-
-@dataclass(frozen=True)
-class _Eigenvalue:
-    value: float
-    error: float
-    gap: float  # to the nearest other eigenvalue that was found
-    vector: np.ndarray  # of the core
-    count: int  # of the eigenvalues that are no further to the left
+_Candidate = tuple[np.ndarray, RealEigenvalue]  # a component's agents, and its eigenvalue
 
 
 def general(network: Network) -> Estimate:
-    part = np.zeros(network.size, dtype=int)
-    if network.ties is not None:
-        part = graph.components(network.ties, "strong")
-    members, core = _core(network, part)
-    found = _largest_real(core) if len(members) else None
-    if found is None:
-        if len(members) == network.size:
-            return never(network.size)
-        return Estimate(math.inf, 0.0, trouble="the matrix is singular and never blows up")
-    in_core = np.zeros(network.size)
-    in_core[members] = found.vector
-    return _with_limit(network, found, in_core, part)
+    part, diagonal = network.strong_components, network.entries.diagonal()
+    alone = np.flatnonzero(np.bincount(part)[part] == 1)
+    highest = float(diagonal[alone].max(initial=-math.inf))
+    leaders = alone[diagonal[alone] >= highest - 4 * EPSILON * abs(highest) - TINY]
+    candidates = _candidates(network, max(highest, 0))
+    if not candidates and highest < -TINY:
+        return never(network.size)
+    if highest > TINY:
+        one = np.ones(1)
+        own = RealEigenvalue(highest, 2 * EPSILON * highest, one, one, lambda: (0.0, 0.0))
+        candidates.append((leaders, own))
+    if not candidates:
+        if any(x != -network.exact_shift for x in network.exact(leaders, leaders)):
+            raise UndecidedError("A self-opinion is too faint for doubles beside the others.")
+        return _of_hierarchy(network, leaders, math.inf, 0.0)
+    members, top = max(candidates, key=lambda candidate: candidate[1].value)
+    if not top.value > TINY:
+        raise UndecidedError("The largest real eigenvalue is too faint for doubles.")
+    rivals = [
+        found
+        for _, found in candidates
+        if top.value - found.value <= SAFETY**2 * (top.error + found.error)
+    ]
+    highest = max(found.value - top.value + found.error for found in rivals)
+    time, time_error = 1 / top.value, highest / top.value + EPSILON
+    if len(rivals) > 1:
+        return Estimate(time, time_error, trouble=_MULTIPLE)
+    if len(members) > len(top.right):
+        return _of_hierarchy(network, members, time, time_error)
+    try:
+        return Estimate(time, time_error, _factors(network, members, top))
+    except UndecidedError as error:
+        return Estimate(time, time_error, trouble=str(error))
 
 
-def _core(network: Network, part: np.ndarray) -> tuple[np.ndarray, Network]:
-    """The agents that lie on a cycle, and their opinions within their own component."""
-    if network.ties is None:
-        return np.arange(network.size), network
-    members = np.flatnonzero((np.bincount(part)[part] > 1) | network.ties.diagonal())
-    entries, part = network.entries[np.ix_(members, members)], part[members]
-    if network.is_dense:
-        return members, network.with_entries(entries * (part[:, None] == part))
-    entries = sparse.coo_array(entries)
-    entries.data *= part[entries.row] == part[entries.col]
-    entries = entries.toarray() if len(members) <= MAX_DENSE_PART else entries.tocsr()
-    return members, network.with_entries(entries)
+def _candidates(network: Network, floor: float) -> list[_Candidate]:
+    """The components of several agents whose largest real eigenvalue may be the network's."""
+    candidates, failures = [], []
+    known: dict[bytes, RealEigenvalue | None] = {}  # large networks repeat their small components
+    for ceiling, members, component in _components(network):
+        if ceiling < floor * (1 - 1 / SAFETY**3):
+            break
+        key = component.entries.tobytes() if len(members) <= 16 and component.is_dense else None
+        try:
+            found = known[key] if key in known else largest_real_eigenvalue(component, floor)
+        except UnclearEigenvalueError as failure:
+            failures.append((min(ceiling, failure.ceiling), failure))
+            continue
+        if key:
+            known[key] = found
+        if found:
+            candidates.append((members, found))
+            floor = max(floor, found.value - SAFETY**2 * found.error)
+    for ceiling, reason in failures:
+        if not ceiling < floor:
+            raise UndecidedError(str(reason))
+    return candidates
 
 
-def _largest_real(core: Network) -> _Eigenvalue | None:
-    if core.is_dense:
-        return _from_whole_spectrum(core.entries)
-    start = krylov.random_vector(core.size, 0)
-    # A defective real eigenvalue splits into a pair about this far from the axis.
-    blur = EPSILON**0.25 * _norm(core)
-    for count in _COUNTS:
-        values, vectors = krylov.rightmost_pairs(core.__matmul__, start, count, krylov.TIGHT)
-        if len(near_axis := np.flatnonzero(np.abs(values.imag) <= blur)):
-            top = int(near_axis[0])
-            if values[top].imag or not values[top].real > blur:
-                break
-            around = values
-            if top == count - 1:  # its neighbours on the left are needed only roughly
-                around, _ = krylov.rightmost_pairs(core.__matmul__, start, count + 2, krylov.LOOSE)
-            gap = np.sort(np.abs(around - values[top]))[1]
-            return _Eigenvalue(values[top].real, 0.0, gap, vectors[:, top].real, top + 1)
-    raise UndecidedError(
-        f"The iteration found no clearly real and positive eigenvalue among the rightmost {count}. "
-        "That proves nothing: there may still be a blow-up."
+def _components(network: Network) -> Iterator[tuple[float, np.ndarray, Network]]:
+    """Those of several agents, in falling order of Gershgorin's bound on their real eigenvalues."""
+    part = network.strong_components
+    if network.size > 1 and not part.any():
+        yield math.inf, np.arange(network.size), network
+        return
+    inner: Any = sparse.coo_array(network.entries)
+    within = (part[inner.row] == part[inner.col]) & (inner.row != inner.col)
+    radii = np.bincount(inner.row[within], np.abs(inner.data[within]), network.size)
+    diagonal, sizes = network.entries.diagonal(), np.bincount(part)
+    ceilings = np.full(len(sizes), -np.inf)
+    np.maximum.at(ceilings, part, diagonal + radii + 1e-9 * (radii + np.abs(diagonal)) + TINY)
+    order, ends = np.argsort(part, kind="stable"), np.cumsum(sizes)
+    entries = network.entries[order][:, order]
+    several = np.flatnonzero(sizes > 1)
+    for number in several[np.argsort(-ceilings[several], kind="stable")]:
+        span = slice(ends[number] - sizes[number], ends[number])
+        yield ceilings[number], order[span], network.part(entries[span, span])
+
+
+def _factors(network: Network, members: np.ndarray, top: RealEigenvalue) -> tuple[Factor, Factor]:
+    errors = top.vector_errors()
+    if not max(errors) < 1 / SAFETY**2:
+        raise UndecidedError(_MULTIPLE)
+    return (
+        extended(network, members, top, top.right, errors[0], transposed=False),
+        extended(network, members, top, top.left, errors[1], transposed=True),
     )
 
 
-def _from_whole_spectrum(entries: np.ndarray) -> _Eigenvalue | None:
-    values, left, right = linalg.eig(entries, left=True)
-    size = float(np.linalg.norm(entries))
-    errors = 4 * EPSILON * size / np.abs(np.einsum("ij,ij->j", left.conj(), right))
-    # That first-order error says nothing once it passes the scatter of a cluster.
-    nearest = np.array(
-        [np.abs(np.delete(values, i) - z).min(initial=size) for i, z in enumerate(values)]
-    )
-    errors = SAFETY * np.fmin(errors, np.maximum(nearest, math.sqrt(EPSILON) * size))
-    reach = np.where(np.abs(values.imag) <= errors, values.real + errors, -np.inf)
-    top = int(reach.argmax())
-    if reach[top] < 0:
-        return None
-    value = values[top]
-    if value.imag or not value.real > SAFETY * errors[top] or errors[top] > 1e-9 * size:
-        raise UndecidedError("Doubles cannot tell which eigenvalue is the largest real one.")
-    count = min(int((values.real >= value.real).sum()), _COUNTS[-1])
-    return _Eigenvalue(value.real, errors[top] / SAFETY, nearest[top], right[:, top].real, count)
-
-
-def _with_limit(
-    network: Network, found: _Eigenvalue, in_core: np.ndarray, part: np.ndarray
-) -> Estimate:
-    transposed = network.with_entries(network.entries.T)
-    u, v = (_eigenvector(side, found) for side in (network, transposed))
-    overlap = float(v @ u)
-    residual = max(
-        np.linalg.norm(x @ y - found.value * y) for x, y in ((network, u), (transposed, v))
-    )
-    noise = float(residual + 4 * EPSILON * _norm(network)) / max(abs(overlap), EPSILON)
-    time_error = (found.error or noise) / found.value
-    if not time_error < 1 / SAFETY**3:
-        raise UndecidedError("Doubles cannot tell which eigenvalue is the largest real one.")
-    # On its own component, u is the core's eigenvector, which came from another start.
-    agent = int(np.abs(in_core).argmax())
-    own = np.where(part == part[agent], u, 0)
-    mismatch = np.linalg.norm(in_core - own * (own @ in_core) / max(own @ own, EPSILON**2))
-    if not (mismatch < _SAME_DIRECTION and SAFETY**2 * noise < found.gap):
-        return Estimate(1 / found.value, time_error, trouble=_MULTIPLE)
-    zero_u = zero_v = np.zeros(network.size, dtype=bool)
-    if network.ties is not None:
-        zero_u, zero_v = graph.x2_zeros(network.ties, int(np.abs(u * v).argmax()))
-    error = noise / found.gap + float(mismatch)
-    left = Factor.of(u[:, None], error, zero_u)
-    right = Factor.of(math.copysign(1, overlap) * v[:, None], error, zero_v)
-    return Estimate(1 / found.value, time_error, (left, right))
-
-
-def _eigenvector(network: Network, found: _Eigenvalue) -> np.ndarray:
-    vector = krylov.random_vector(network.size, 1)
-    if network.is_dense:
-        # Inverse iteration, from just beside the eigenvalue so that no pivot is exactly zero.
-        beside = found.value + 4 * found.error
-        factors = linalg.lu_factor(network.entries - beside * np.eye(network.size))
-        for _ in range(3):
-            vector = linalg.lu_solve(factors, vector)
-            vector /= np.linalg.norm(vector)
-        return vector
-    values, vectors = krylov.rightmost_pairs(network.__matmul__, vector, found.count, krylov.TIGHT)
-    vector = vectors[:, np.abs(values - found.value).argmin()].real
-    return vector / np.linalg.norm(vector)
-
-
-def _norm(network: Network) -> float:
-    transposed = network.with_entries(network.entries.T)
-    if network.size <= MAX_DENSE_PART:
-        return float(np.linalg.norm(network.entries, 2))
-    return krylov.norm_estimate(network.__matmul__, transposed.__matmul__, network.size)
+def _of_hierarchy(network: Network, leaders: np.ndarray, time: float, error: float) -> Estimate:
+    try:
+        return Estimate(time, error, whole=hierarchy_limit(network, leaders, math.isfinite(time)))
+    except UndecidedError as trouble:
+        return Estimate(time, error, trouble=str(trouble))
