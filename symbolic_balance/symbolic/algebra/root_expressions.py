@@ -8,10 +8,13 @@ import flint
 import sympy
 from mpmath.libmp import from_man_exp
 
+from symbolic_balance.arithmetic.expressions import Balls
 from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.arithmetic.real_roots import real_root_balls
 from symbolic_balance.symbolic import size_limits
 from symbolic_balance.symbolic.algebra.ring import Polynomial, Ring, constant
+
+CANCELLATION = 100  # a sum that is this much smaller than its terms is written as a quotient
 
 _x = sympy.Symbol("x")
 _PRECISIONS = (256, 2_048, 16_384)  # bits; the last is above MAX_COEFFICIENT_DIGITS
@@ -69,11 +72,16 @@ def pure_polynomial(coefficients: Sequence[int]) -> sympy.PurePoly:
     return sympy.PurePoly([sign * c for c in reversed(coefficients)], _x)
 
 
-def indexed_root(coefficients: Sequence[int], index: int) -> sympy.Expr:
-    """sympy's own CRootOf of an irreducible polynomial, where sympy handles it quickly."""
+def check_root_size(coefficients: Sequence[int]) -> None:
+    """Call it before isolating the roots, which takes minutes for a close pair of long ones."""
     digits = sum(c.bit_length() for c in coefficients) * math.log10(2)
     if len(coefficients) - 1 > size_limits.MAX_ROOT_DEGREE or digits > size_limits.MAX_ROOT_DIGITS:
         raise size_limits.too_large("The polynomial is too large for a CRootOf.")
+
+
+def indexed_root(coefficients: Sequence[int], index: int) -> sympy.Expr:
+    """sympy's own CRootOf of an irreducible polynomial, where sympy handles it quickly."""
+    check_root_size(coefficients)
     # The constructor would factor the coefficients' common divisor, which may take for ever.
     return sympy.CRootOf._new(pure_polynomial(coefficients), index)
 
@@ -93,7 +101,15 @@ def square_root(ring: Ring, polynomial: Polynomial, *, either_sign: bool = False
         inside *= factor ** (power % 2)
     size = ring.expression(outside)
     content, rest = ring.expression(inside).as_content_primitive()
-    return sympy.sqrt(content) * sympy.sqrt(rest) * (size if either_sign else abs(size))
+    return _surd(content) * sympy.sqrt(rest) * (size if either_sign else abs(size))
+
+
+def _surd(number: sympy.Rational) -> sympy.Expr:
+    """sympy's sqrt raises for a product of two close composite numbers, such as 4 10^68 + 1."""
+    try:
+        return sympy.sqrt(number)
+    except (ValueError, OverflowError):
+        return RealRoot._new(pure_polynomial([-number.p, 0, number.q]), 1)
 
 
 def radical_roots(ring: Ring, factor: Polynomial) -> list[sympy.Expr]:
@@ -103,6 +119,16 @@ def radical_roots(ring: Ring, factor: Polynomial) -> list[sympy.Expr]:
         return [ring.expression(-low)]
     centre, half = ring.expression(-middle / 2), square_root(ring, discriminant(ring, factor) / 4)
     return [centre - half, centre + half]
+
+
+def stable_roots(ring: Ring, factor: Polynomial) -> list[sympy.Expr]:
+    """The radical roots. A number whose terms cancel is the product of the two over the other."""
+    roots = radical_roots(ring, factor)
+    product = ring.expression(ring.coefficients(factor, "x")[0])
+    with precision(_PRECISIONS[0]):
+        sizes = [abs(Balls()(root)) for root in roots]
+        is_small = [CANCELLATION * x < y for x, y in zip(sizes, reversed(sizes), strict=True)]
+    return [product / roots[1 - k] if is_small[k] else root for k, root in enumerate(roots)]
 
 
 def real_roots(ring: Ring, factor: Polynomial) -> list[sympy.Expr]:

@@ -6,6 +6,8 @@ atan2(omega, alpha)/omega, or 1/alpha for omega = 0, for some eigenvalues alpha 
 -A^2. So t* is among finitely many candidates from the connected groups. Ball arithmetic rules out
 all that miss the given enclosure, and every other group must be proved not to blow up within it.
 Only if the remaining candidates are provably equal is that value the answer.
+
+The value is an extra. Whatever goes wrong on the way to it, the result is None and not an error.
 """
 
 import math
@@ -20,18 +22,20 @@ import sympy
 
 from symbolic_balance.arithmetic.expressions import Balls
 from symbolic_balance.arithmetic.precision import precision
-from symbolic_balance.errors import LimitError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model, as_model
+from symbolic_balance.support.turns import sympy_turn
 from symbolic_balance.symbolic import size_limits
 from symbolic_balance.symbolic.algebra.ring import Array, Polynomial, Ring, exceeds_digits
 from symbolic_balance.symbolic.algebra.root_expressions import (
+    CANCELLATION,
+    check_root_size,
     discriminant,
     indexed_root,
     integer_coefficients,
     is_rational,
-    radical_roots,
     real_root_balls,
+    stable_roots,
 )
 from symbolic_balance.symbolic.algebra.second_opinion import misjudged
 from symbolic_balance.symbolic.algebra.spectrum import commute, distinct_factors, groups, split
@@ -40,6 +44,7 @@ from symbolic_balance.symbolic.closed_forms.time_formula import time_formula
 _PRECISION = 512  # bits, well above the 60 digits of an enclosure, on top of the entries' length
 _LARGEST_EXPONENTIAL = 24  # agents in a group whose Hamiltonian is exponentiated in balls
 _LARGEST_RATIO = 12  # of two frequencies, in lowest terms, at which equal times are looked for
+_DEFAULT_ERROR = 1e-14  # of sympy's default evaluation, which has 15 digits
 
 _Pair = tuple[sympy.Expr, sympy.Expr]  # omega and alpha
 # A ball around a real root, and how to write the root down.
@@ -50,6 +55,7 @@ class _NoExactValueError(Exception):
     """A candidate can be neither ruled out nor written down."""
 
 
+@sympy_turn()
 def exact_blowup_time(
     matrix: LabelledMatrix, model: Model, enclosure: tuple[Fraction, Fraction] | None
 ) -> sympy.Expr | None:
@@ -89,10 +95,18 @@ def exact_blowup_time(
             if not pairs or not all(_is_regular(ring, part, time) for part in others):
                 return None
             value = _common_time(pairs)
-            # sympy simplifies as it builds a value, so the result must meet the enclosure again.
-            return value if value is not None and Balls()(value).overlaps(time) else None
-    except (LimitError, _NoExactValueError):
+            return value if value is not None and _evaluates_to(value, time) else None
+    except Exception:  # a limit, or one of sympy's many ways to fail on long numbers
         return None
+
+
+def _evaluates_to(value: sympy.Expr, time: Any) -> bool:
+    """Whether the value as sympy has simplified it, and as sympy evaluates it, is still t*."""
+    enclose = Balls()
+    ball = enclose(value)
+    if not (ball.is_finite() and ball.overlaps(time)):
+        return False
+    return bool(abs(enclose(value.evalf()) / ball - 1) < _DEFAULT_ERROR)
 
 
 def _candidates(ring: Ring, start: Array, model: Model, time: Any) -> list[_Pair] | None:
@@ -154,14 +168,13 @@ def _real_roots(ring: Ring, factor: Polynomial) -> list[_Root]:
     if degree <= 2:
         if degree == 2 and enclose(ring.expression(discriminant(ring, factor))) < 0:
             return []
-        roots = [(enclose(root), root) for root in radical_roots(ring, factor)]
+        roots = [(enclose(root), root) for root in stable_roots(ring, factor)]
         if not all(ball.is_finite() for ball, _ in roots):
             raise _NoExactValueError
         return [(ball, partial(sympy.sympify, root)) for ball, root in roots]
     if is_rational(ring, factor):
         coefficients = integer_coefficients(ring, factor)
-        if degree > size_limits.MAX_ROOT_DEGREE:
-            raise _NoExactValueError
+        check_root_size(coefficients)
         balls = real_root_balls(coefficients, flint.ctx.prec)
         return [(ball, partial(indexed_root, coefficients, k)) for k, ball in enumerate(balls)]
     radicals = {name: r for name, r in ring.radicals.items() if ring.degree(factor, name) > 0}
@@ -209,7 +222,7 @@ def _same_time(first: _Pair, second: _Pair) -> bool:
 
 def _reciprocal(alpha: sympy.Expr) -> sympy.Expr:
     """1/alpha for alpha > 0: the first positive root of the reversed polynomial, or radicals."""
-    if isinstance(alpha, sympy.CRootOf):
+    if type(alpha) is sympy.CRootOf:
         reverse = tuple(map(int, alpha.poly.all_coeffs()))
         balls = real_root_balls(reverse, _PRECISION)
         if not any(ball.contains(0) for ball in balls):
@@ -218,5 +231,7 @@ def _reciprocal(alpha: sympy.Expr) -> sympy.Expr:
             return indexed_root(reverse, negative + len(balls) - 1 - alpha.index)
     rational, surd = alpha.as_coeff_Add()
     if rational != 0 and (surd**2).is_Rational and rational**2 != surd**2:
-        return (rational - surd) / (rational**2 - surd**2)
+        enclose = Balls()
+        if CANCELLATION * abs(enclose(rational - surd)) > abs(enclose(alpha)):
+            return (rational - surd) / (rational**2 - surd**2)
     return 1 / alpha
