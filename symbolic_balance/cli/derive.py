@@ -40,6 +40,17 @@ def derive(
         int | None, typer.Option("--size", metavar="N", help="The size, for a topic that has one.")
     ] = None,
     latex: Annotated[bool, typer.Option("--latex", help="Print LaTeX for amsmath.")] = False,
+    full: Annotated[
+        bool, typer.Option("--full", help="Print every entry, where the default is one page.")
+    ] = False,
+    symbols: Annotated[
+        str | None,
+        typer.Option(
+            "--symbols",
+            metavar="a,b",
+            help="The file may hold these symbols, and constants such as sqrt(2) and pi.",
+        ),
+    ] = None,
     as_json: Json = False,
     *,
     how: dict[str, Any],
@@ -51,11 +62,16 @@ def derive(
     if latex and as_json:
         raise InputError("Give --latex or --json, not both. The JSON has the LaTeX too.")
     if subject is None:
-        if latex or size is not None:
-            raise InputError("--latex and --size need a topic. Run derive alone to list them.")
+        if latex or full or size is not None or symbols is not None:
+            raise InputError(
+                "--latex, --full, --size and --symbols need a topic or a file. Run derive alone "
+                "to list the topics."
+            )
         _list_topics(as_json)
         return
     given = {key: value for key, value in how.items() if value}
+    if symbols is not None:
+        how, given = how | {"symbols": symbols}, given | {"symbols": symbols}
     models = as_models(model or "both")
     source: Any = subject
     document: dict[str, Any] = {}
@@ -80,9 +96,8 @@ def derive(
             written: list[Any] = []
             for done, found in enumerate(derivations):
                 progress("Writing the formulas", done, len(derivations))
-                written.append(
-                    found.to_dict() if as_json else found.latex() if latex else found.text()
-                )
+                write = found.latex if latex else found.text
+                written.append(found.to_dict() if as_json else write(full=full))
     except CheckFailedError as error:
         note(str(error), prefix="Error")
         raise typer.Exit(CHECK_FAILED) from None

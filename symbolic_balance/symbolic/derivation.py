@@ -2,16 +2,17 @@
 
 import textwrap
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import sympy
 
 from symbolic_balance.models import EQUATIONS, Model
 from symbolic_balance.support.text import printable
+from symbolic_balance.support.turns import sympy_turn
 from symbolic_balance.symbolic.printing import (
     Prose,
-    latex_display,
+    latex_displays,
     latex_formula,
     latex_text,
     markdown_text,
@@ -43,7 +44,7 @@ class Derivation:
     """The steps from a differential equation to its solution.
 
     ``str()`` gives them as text, and Jupyter typesets them. ``derivation[name]`` is the last
-    formula of that name.
+    formula of that name, with its entries in full.
 
     Attributes:
         topic: The topic's name, or "matrix".
@@ -56,6 +57,11 @@ class Derivation:
         agents: The labels of the rows, for a matrix.
         jordan: For a matrix under X X, pairs of a polynomial in x and the sizes of the Jordan
             blocks at each of its roots. None where they are not known.
+        page: Where the steps would fill more than a page, the same through named parts. It is
+            then what is shown by default. Otherwise None.
+        conclusion: For a matrix, the lines that state t* and the factions, in the form of steps.
+        time: For a matrix of numbers, its :class:`BlowupTime`; None if that is undecided.
+        outcome: Likewise, its :class:`Outcome`.
     """
 
     topic: str
@@ -66,73 +72,109 @@ class Derivation:
     solution: Any
     agents: tuple[str, ...] = ()
     jordan: tuple[tuple[Any, tuple[int, ...]], ...] | None = None
+    page: tuple[Step, ...] | None = None
+    conclusion: tuple[Step, ...] = ()
+    time: Any = field(default=None, compare=False)
+    outcome: Any = field(default=None, compare=False)
 
     def __getitem__(self, name: str) -> Any:
-        return dict(pair for step in self.steps for pair in step.formulas)[name]
+        steps = (*(self.page or ()), *self.steps, *self.conclusion)
+        return dict(pair for step in steps for pair in step.formulas)[name]
 
     def __repr__(self) -> str:
         return self.text()
 
-    def text(self) -> str:
-        """The steps for a terminal. The formulas are in sympy's syntax."""
-        lines = [printable(self._heading()), ""]
-        for number, step in enumerate(self.steps, start=1):
-            lines += _wrapped(step.text, f"{number}. ")
+    @sympy_turn()
+    def text(self, *, full: bool = False) -> str:
+        """For a terminal, in sympy's syntax. ``full`` gives every entry in place of the page."""
+
+        def lines_of(step: Step, lead: str) -> Iterator[str]:
+            yield from _wrapped(step.text, lead)
             for name, value in step.formulas:
-                lines += ["", *(f"     {printable(line)}" for line in _lines(name, value))]
-            lines.append("")
-        return "\n".join([*lines, *_wrapped(self._checked(), "")])
+                yield from ["", *(f"     {printable(line)}" for line in _lines(name, value))]
 
-    def latex(self) -> str:
-        """The steps as a LaTeX fragment, which needs the package amsmath."""
+        lines = [printable(self._heading()), ""]
+        for number, step in enumerate(self._shown(full), start=1):
+            lines += [*lines_of(step, f"{number}. "), ""]
+        lines += _wrapped(self._checked(full), "")
+        for place, step in enumerate(self.conclusion):
+            if place == 0 or self.conclusion[place - 1].formulas:
+                lines.append("")
+            lines += lines_of(step, "")
+        return "\n".join(lines)
+
+    @sympy_turn()
+    def latex(self, *, full: bool = False) -> str:
+        """As a LaTeX fragment, which needs the package amsmath. ``full`` is as for ``text``."""
+
+        def lines_of(step: Step, lead: str) -> Iterator[str]:
+            yield lead + typeset(step.text, latex_text)
+            formulas = (line for pair in step.formulas for line in latex_formula(*pair))
+            yield from latex_displays(formulas, side_by_side=bool(self.agents) and not full)
+
         lines = [rf"\subsection*{{{typeset(self._heading(), latex_text)}}}", r"\begin{enumerate}"]
-        for step in self.steps:
-            lines.append(rf"\item {typeset(step.text, latex_text)}")
-            lines += [
-                latex_display(line) for pair in step.formulas for line in latex_formula(*pair)
-            ]
-        return "\n".join([*lines, r"\end{enumerate}", typeset(self._checked(), latex_text)])
+        lines += [line for step in self._shown(full) for line in lines_of(step, r"\item ")]
+        lines += [r"\end{enumerate}", typeset(self._checked(full), latex_text)]
+        lead = r"\par\medskip\noindent "
+        for step in self.conclusion:
+            lines += lines_of(step, lead)
+            lead = "" if step.formulas else r"\quad "
+        return "\n".join(lines)
 
+    @sympy_turn()
     def to_dict(self) -> dict[str, Any]:
-        """The steps as JSON values."""
+        """All of it as JSON values: the steps in full, and the page beside them."""
         return {
             "topic": self.topic,
             "title": self.title,
             "models": list(self.models),
             "agents": list(self.agents),
-            "steps": [
-                {
-                    "text": str(step.text),
-                    "formulas": [
-                        {
-                            "name": name,
-                            "value": plain(value),
-                            "latex": r" \\ ".join(latex_formula(name, value)),
-                        }
-                        for name, value in step.formulas
-                    ],
-                }
-                for step in self.steps
-            ],
+            "steps": list(map(_step_document, self.steps)),
             "checks": list(map(str, self.checks)),
             "solution": plain(self.solution),
             "jordan": self.jordan
             and [{"factor": plain(f), "block_sizes": list(sizes)} for f, sizes in self.jordan],
+            "page": self.page and list(map(_step_document, self.page)),
+            "conclusion": list(map(_step_document, self.conclusion)),
+            "time": None if self.time is None else self.time.to_dict(),
+            "outcome": None if self.outcome is None else self.outcome.to_dict(),
         }
 
+    @sympy_turn()
     def _repr_markdown_(self) -> str:
+        def parts_of(step: Step, lead: str) -> Iterator[str]:
+            yield lead + typeset(step.text, markdown_text)
+            yield from (f"$${line}$$" for pair in step.formulas for line in latex_formula(*pair))
+
         parts = [f"**{typeset(self._heading(), markdown_text)}**"]
-        for number, step in enumerate(self.steps, start=1):
-            parts.append(f"**{number}.** {typeset(step.text, markdown_text)}")
-            parts += [f"$${line}$$" for pair in step.formulas for line in latex_formula(*pair)]
-        return "\n\n".join([*parts, typeset(self._checked(), markdown_text)])
+        for number, step in enumerate(self._shown(full=False), start=1):
+            parts += parts_of(step, f"**{number}.** ")
+        parts.append(typeset(self._checked(full=False), markdown_text))
+        return "\n\n".join([*parts, *(x for step in self.conclusion for x in parts_of(step, ""))])
+
+    def _shown(self, full: bool) -> tuple[Step, ...]:
+        return self.steps if full or self.page is None else self.page
 
     def _heading(self) -> Prose:
         equations = " and ".join(f"`{EQUATIONS[model]}`" for model in self.models)
         return prose(f"{{title}}, under {equations}", title=self.title)
 
-    def _checked(self) -> Prose:
-        return prose(f"Checked: {'; '.join(check.template for check in self.checks)}.")
+    def _checked(self, full: bool) -> Prose:
+        checks = "; ".join(check.template for check in self.checks)
+        if full or self.page is None:
+            return prose(f"Checked: {checks}.")
+        return prose(
+            f"Checked, on the entries in full: {checks}. For those entries, add --full, or call "
+            "text(full=True) or latex(full=True)."
+        )
+
+
+def _step_document(step: Step) -> dict[str, Any]:
+    formulas = [
+        {"name": name, "value": plain(value), "latex": r" \\ ".join(latex_formula(name, value))}
+        for name, value in step.formulas
+    ]
+    return {"text": str(step.text), "formulas": formulas}
 
 
 def _wrapped(sentence: Prose, lead: str) -> list[str]:

@@ -8,6 +8,7 @@ from mpmath.libmp import dps_to_prec
 
 from symbolic_balance.arithmetic.expressions import Balls
 from symbolic_balance.arithmetic.precision import precision
+from symbolic_balance.support.turns import sympy_turn
 from symbolic_balance.symbolic.algebra.root_expressions import approximation
 
 _GUARD_BITS = (64, 1_024, 32_768)  # tried in turn; the last covers the longest coefficients
@@ -21,6 +22,7 @@ class ClosedForm(sympy.Matrix):
     ``chop`` also drops the reciprocal of a long denominator, and the whole entry with it.
     """
 
+    @sympy_turn()
     def evalf(
         self,
         n: int = 15,
@@ -40,6 +42,12 @@ class ClosedForm(sympy.Matrix):
 
         return self.applyfunc(value)
 
+    @sympy_turn()
+    def subs(self, *arguments: Any, **options: Any) -> Any:
+        """sympy evaluates numbers as it substitutes, so threads take turns here too."""
+        return super().subs(*arguments, **options)
+
+    @sympy_turn()
     def diff(self, *variables: Any, **options: Any) -> Any:
         """Again a ClosedForm, so that the residual of the equation evaluates as quickly."""
         rate = super().diff(*variables, **options)

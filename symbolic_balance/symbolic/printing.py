@@ -14,6 +14,8 @@ from symbolic_balance.symbolic.variables import t
 
 _LINE = 60  # characters of a formula that fit across a page
 _WIDEST_MATRIX = 80  # more, since fractions are set smaller in a matrix
+_ROW, _GAP = 72, 4  # of formulas side by side, and of the space between two
+_ARRAY = r"\left[\begin{array}"
 
 _ESCAPES = {
     **{char: f"\\{char}" for char in "#$%&_{}"},
@@ -31,7 +33,7 @@ _NOTATION = (
     (r"\[\[(.*), (.*)\], \[(.*), (.*)\]\]",
      r"\\left[\\begin{smallmatrix} \1 & \2 \\\\ \3 & \4 \\end{smallmatrix}\\right]"),
     (r"\b(alpha|beta|omega|theta|Delta|Pi|det|exp|cos|sin)(?![a-z])", r"\\\1"),
-    (r"^(limit|degrees|leading|sizes)", r"\\mathrm{\1}"),
+    (r"^(limit|degrees|leading|sizes|frequencies|eigenvalues)", r"\\mathrm{\1}"),
     (r"\^\(([^)]*)\)", r"^{\1}"),
     (r"([_^])(-?\d+)", r"\1{\2}"),
     (r"X0", "X_0"),
@@ -90,8 +92,6 @@ class _Quick(Printer):
 
     def _as_ordered_terms(self, expr: sympy.Add, order: Any = None) -> list[sympy.Expr]:
         """Rising powers of t, falling powers of other symbols, and minus signs last."""
-        if expr.is_Matrix:
-            return sorted(expr.args, key=lambda term: len(term.args))
 
         def place(term: sympy.Expr) -> tuple[Any, ...]:
             powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(term)]
@@ -104,6 +104,15 @@ class _Quick(Printer):
         if len(terms) == 2 and place(terms[0])[0] == place(terms[1])[0]:
             terms.sort(key=lambda term: place(term)[-1])  # b - a reads better than -a + b
         return terms
+
+    def _print_MatAdd(self, expr: sympy.MatAdd) -> str:
+        """Single matrices first, and minus signs last."""
+        signed = [(_is_negative(x), x.is_MatMul, x) for x in expr.args]
+        terms = (
+            f"- {self._print(-term)}" if is_negative else f"+ {self._print(term)}"
+            for is_negative, _, term in sorted(signed, key=lambda item: item[:2])
+        )
+        return " ".join(terms).removeprefix("+ ")
 
     def _print_Mul(self, expr: sympy.Mul) -> str:
         """Numbers, symbols by name, t, and then the rest."""
@@ -123,11 +132,18 @@ class _Quick(Printer):
         return super()._print_Mul(expr)
 
 
+def _is_negative(term: sympy.MatrixExpr) -> bool:
+    return bool(term.as_coeff_mmul()[0].as_coeff_Mul()[0] < 0)
+
+
 class _Plain(_Quick, StrPrinter):
     pass
 
 
 class _Latex(_Quick, LatexPrinter):
+    def _print_Identity(self, identity: sympy.Identity) -> str:
+        return "I"  # sympy's own needs the package amsfonts
+
     def _print_Symbol(self, symbol: sympy.Symbol, style: str = "plain") -> str:
         if re.fullmatch(r"[^\W_]+(_[^\W_]+)*", symbol.name):
             return super()._print_Symbol(symbol, style)
@@ -146,7 +162,8 @@ def _printed(printer: Printer, value: Any) -> Any:
 
 
 def latex_text(text: str) -> str:
-    return "".join(_ESCAPES.get(char, char) for char in printable(text))
+    escaped = "".join(_ESCAPES.get(char, char) for char in printable(text))
+    return re.sub("-(?=-)", "-{}", escaped)  # TeX would join two hyphens into a dash
 
 
 def latex_formula(name: str, value: Any) -> Iterator[str]:
@@ -169,11 +186,28 @@ def latex_formula(name: str, value: Any) -> Iterator[str]:
             yield rf"\left[{left}\right]_{{{i},{j}}} = {_breakable(printer, entry)}"
 
 
-def latex_display(line: str) -> str:
-    """TeX breaks lines only in a formula that is part of a paragraph."""
-    if _width(line) <= _LINE:
-        return rf"\[ {line} \]"
-    return rf"\begin{{flushleft}} $\displaystyle {line}$ \end{{flushleft}}"
+def latex_displays(lines: Iterable[str], *, side_by_side: bool) -> Iterator[str]:
+    """A display for each line, or for as many in a row as fit across the page."""
+    rows: list[list[str]] = []
+    for line in lines:
+        if side_by_side and rows and sum(_room(x) + _GAP for x in rows[-1]) + _room(line) <= _ROW:
+            rows[-1].append(line)
+        else:
+            rows.append([line])
+    for row in rows:
+        if len(row) > 1 or _room(row[0]) <= _LINE or _ARRAY in row[0]:
+            yield r"\[ " + r", \qquad ".join(row) + r" \]"
+        else:  # TeX breaks lines only in a formula that is part of a paragraph
+            yield rf"\begin{{flushleft}} $\displaystyle {row[0]}$ \end{{flushleft}}"
+
+
+def _room(line: str) -> int:
+    """The width of a line, in which the rows of a matrix lie above each other."""
+    if _ARRAY not in line:
+        return _width(line)
+    left, body = re.split(r"\\begin\{array\}\{c+\}", line)
+    cells = (row.split("&") for row in body.split(r"\end{array}")[0].split(r"\\"))
+    return _width(left) + sum(max(map(_width, column)) + 2 for column in zip(*cells, strict=True))
 
 
 def _width(latex: str) -> int:
@@ -187,6 +221,9 @@ def _breakable(printer: Printer, value: Any) -> str:
     whole = printer.doprint(value)
     if _width(whole) <= _LINE or not isinstance(value, sympy.Expr) or not value.is_commutative:
         return whole
+    if isinstance(value, sympy.CRootOf):
+        polynomial = _breakable(printer, value.expr)
+        return rf"\operatorname{{CRootOf}}\bigl({polynomial}, {value.index}\bigr)"
     if value.is_Add:
         terms = (_breakable(printer, term) for term in printer._as_ordered_terms(value))
         return " ".join(x if x[0] == "-" else f"+ {x}" for x in terms).removeprefix("+ ")

@@ -9,9 +9,11 @@ import sympy
 from symbolic_balance.errors import InputError
 from symbolic_balance.models import EQUATIONS, Model, as_model
 from symbolic_balance.readers.objects import as_matrix
-from symbolic_balance.support.progress import Progress, silent
+from symbolic_balance.support.on_demand import from_report
+from symbolic_balance.support.progress import Progress, as_progress, silent
 from symbolic_balance.support.scalars import as_count
 from symbolic_balance.support.text import quoted
+from symbolic_balance.support.turns import sympy_turn
 from symbolic_balance.symbolic import size_limits
 from symbolic_balance.symbolic.algebra.substitution import require_zero
 from symbolic_balance.symbolic.closed_forms.routes import derive_matrix
@@ -277,17 +279,24 @@ TOPICS = {
 }
 
 
+@sympy_turn()
 def derive(
-    subject: Any, *, model: str | None = None, size: int | None = None, progress: Progress = silent
+    subject: Any,
+    *,
+    model: str | None = None,
+    size: int | None = None,
+    progress: Progress | bool | None = silent,
 ) -> Derivation:
     """Derive a solution from its differential equation, and check it by substitution.
+
+    For a matrix, it ends with the blow-up time and the factions that :func:`solve` certifies.
 
     Args:
         subject: A topic ("scalar", "block", "jordan", "complex-jordan" or "hamiltonian"), or any
             matrix that :func:`solve` accepts.
         model: "x2" or "xxt". The default is "xxt", except for the Jordan blocks.
         size: Of the Jordan block (for a complex one, in 2 x 2 blocks) or of the Hamiltonian's X0.
-        progress: Called as ``progress(stage, done, total)`` during long work.
+        progress: Called as ``progress(stage, done, total)`` during long work. True draws a bar.
 
     Raises:
         InputError: For an unknown topic, or a model or size that it does not have.
@@ -298,11 +307,14 @@ def derive(
     >>> derive([[2]]).solution
     Matrix([[2/(1 - 2*t)]])
     """
+    progress = as_progress(progress)
     if not isinstance(subject, str):
         if size is not None:
             raise InputError("A matrix has its own size. Give a size only with a topic.")
         chosen = as_model("xxt" if model is None else model)
-        return derive_matrix(as_matrix(subject), chosen, progress)
+        matrix = as_matrix(subject)
+        derivation = derive_matrix(matrix, chosen, progress)
+        return from_report("conclusion").concluded(derivation, matrix, progress)
     if subject not in TOPICS:
         raise InputError(
             f"Unknown topic {quoted(subject)}. The topics are {', '.join(TOPICS)}. For a file, "

@@ -10,6 +10,7 @@ import sympy
 from symbolic_balance.models import EQUATIONS, Model
 from symbolic_balance.symbolic.algebra.ring import Array, Polynomial, Ring, array
 from symbolic_balance.symbolic.algebra.second_opinion import is_nonzero
+from symbolic_balance.symbolic.algebra.signs import is_never_zero
 from symbolic_balance.symbolic.algebra.substitution import require
 from symbolic_balance.symbolic.derivation import Step
 from symbolic_balance.symbolic.paper.hamiltonian_exponential import frequency_flow
@@ -24,6 +25,7 @@ class Abbreviations:
     def __init__(self, taken: Iterable[sympy.Symbol]) -> None:
         self._taken = {str(symbol) for symbol in taken}
         self._meanings: dict[sympy.Symbol, sympy.Expr] = {}
+        self.definitions: dict[sympy.Symbol, sympy.Expr] = {}  # in terms of earlier names
         self._unshown: list[tuple[str, sympy.Expr]] = []
 
     def name(self, stem: str, value: sympy.Expr) -> sympy.Expr:
@@ -38,6 +40,7 @@ class Abbreviations:
         name = next(f"{stem}_{k}" for k in count(1) if f"{stem}_{k}" not in self._taken)
         self._taken.add(name)
         self._meanings[sympy.Symbol(name)] = meaning
+        self.definitions[sympy.Symbol(name)] = value
         self._unshown.append((name, value))
         return sympy.Symbol(name)
 
@@ -52,10 +55,15 @@ class Abbreviations:
 
 @dataclass(frozen=True)
 class Form:
-    """X(t) of one connected group, with abbreviations, and how it was found."""
+    """X(t) of one connected group, with abbreviations, and how it was found.
+
+    ``steps`` have every entry. ``page`` tells the same through named parts, and leaves the
+    abbreviations undefined.
+    """
 
     solution: sympy.Matrix
     steps: list[Step]
+    page: list[Step]
     checks: list[str] = field(default_factory=list)
 
 
@@ -63,10 +71,14 @@ def cosine_and_sine(frequency: sympy.Expr, names: Abbreviations) -> tuple[sympy.
     """cos(w t) and sin(w t)/w, in a form that also holds if w turns out to be zero."""
     if frequency == 0:
         return frequency_flow(frequency)
-    is_turning = is_nonzero(names.spelled_out(frequency))
+    is_turning = _is_turning(names.spelled_out(frequency))
     short = names.name("omega", frequency)
     cosine, sine = frequency_flow(short)
     return cosine, sine if is_turning else t * sympy.sinc(short * t)
+
+
+def _is_turning(frequency: sympy.Expr) -> bool:
+    return is_nonzero(frequency) or (bool(frequency.free_symbols) and is_never_zero(frequency**2))
 
 
 def require_fraction_solves(

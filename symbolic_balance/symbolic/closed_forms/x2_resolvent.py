@@ -14,6 +14,7 @@ from symbolic_balance.symbolic.closed_forms.form import (
     fractions,
     require_fraction_solves,
 )
+from symbolic_balance.symbolic.closed_forms.page import if_short, is_short, named_matrices
 from symbolic_balance.symbolic.derivation import step
 from symbolic_balance.symbolic.variables import t
 
@@ -33,11 +34,18 @@ def resolvent_form(ring: Ring, given: sympy.Matrix, start: Array, names: Abbrevi
     checks = require_fraction_solves(
         ring, start, numerators, denominator, "x2", lambda p: p.derivative("t")
     )
-    linear = step(
+    text = (
         "If `P' = -Q` and `Q' = 0`, then `X = Q P^-1` solves `X' = X X`. Integrate from `P = I` "
-        "and `Q = X0`. The first positive zero of `det P`, if there is one, is the blow-up time.",
-        ("P", sympy.eye(given.rows) - t * given),
-        ("det P", ring.expression(denominator)),
+        "and `Q = X0`. The first positive zero of `det P`, if there is one, is the blow-up time."
     )
+    determinant = ring.expression(denominator)
+    linear = step(text, ("P", sympy.eye(given.rows) - t * given), ("det P", determinant))
     solution = fractions(ring, given, start, numerators, denominator, {}, names)
-    return Form(solution, [linear], checks)
+    x0, p = named_matrices("X_0 P", given.rows)
+    brief = step(
+        text,
+        ("P", sympy.Identity(given.rows) - t * x0),
+        *if_short("det P", determinant),
+        ("X(t)", solution if is_short(solution) else x0 * p.I),
+    )
+    return Form(solution, [linear], [brief], checks)

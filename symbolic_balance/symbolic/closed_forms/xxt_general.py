@@ -31,7 +31,8 @@ from symbolic_balance.symbolic.algebra.root_expressions import (
     square_root,
     value_at_root,
 )
-from symbolic_balance.symbolic.algebra.spectrum import Family, families, leverrier, split
+from symbolic_balance.symbolic.algebra.signs import is_never_zero
+from symbolic_balance.symbolic.algebra.spectrum import families, leverrier, split
 from symbolic_balance.symbolic.closed_forms.form import (
     Abbreviations,
     Form,
@@ -39,6 +40,7 @@ from symbolic_balance.symbolic.closed_forms.form import (
     fractions,
     require_fraction_solves,
 )
+from symbolic_balance.symbolic.closed_forms.page import Wave, hamiltonian_page
 from symbolic_balance.symbolic.closed_forms.x2_resolvent import resolvent_form
 from symbolic_balance.symbolic.derivation import step
 
@@ -56,6 +58,7 @@ class _Modes:
     delta: Array  # Delta times the norm
     norm: Polynomial
     values: dict[str, sympy.Expr]
+    waves: list[Wave]
 
     def rate(self, polynomial: Polynomial) -> Polynomial:
         """The derivative in time."""
@@ -72,13 +75,7 @@ def riccati_form(
     progress(_STAGE, 0, _STEPS)
     symmetric, skew = split(start)
     squared = -ring.without_relations().product(skew, skew)
-    found = families(ring, squared)
-    if found is None:
-        raise size_limits.too_large(
-            "The frequencies of the skew part cannot be written down and told apart. With symbols "
-            "or irrational constants in it, there may be two at most."
-        )
-    modes = _modes(ring, found, names)
+    modes = _modes(ring, squared, names)
     field, norm, values = modes.ring, modes.norm, modes.values
     p = modes.cosine - field.product(modes.delta, symmetric)
     q = field.product(modes.cosine, symmetric) + field.product(squared, modes.delta)
@@ -90,11 +87,13 @@ def riccati_form(
     progress(_STAGE, 2, _STEPS)
 
     divisor = ring.expression(norm)
+    parts = ring.expressions(symmetric), ring.expressions(skew)
+    equation = ring.expression(determinant[0], values) / ring.expression(determinant[1])
+    page = hamiltonian_page(*parts, modes.waves, equation, names.spelled_out)
     steps = [
         step(
             "Split `X0` into its symmetric part `S` and its skew part `A`, which stays constant.",
-            ("S", ring.expressions(symmetric)),
-            ("A", ring.expressions(skew)),
+            *zip("SA", parts, strict=True),
         ),
         step(
             "With `D^2 = -A^2`, the Hamiltonian `H = [[0, -I], [D^2, 0]]` has the exponential "
@@ -110,12 +109,17 @@ def riccati_form(
             "e^(tA)` is `C + Delta A`.",
             ("P", ring.expressions(p, values) / divisor),
             ("Q", ring.expressions(q, values) / divisor),
-            ("det P", ring.expression(determinant[0], values) / ring.expression(determinant[1])),
+            ("det P", equation),
         ),
     ]
     solution = fractions(field, given, start, numerators, denominator, values, names)
     progress(_STAGE, 3, _STEPS)
-    if divisor.free_symbols and divisor.is_zero is None:
+    if divisor.free_symbols and divisor.is_zero is None and not is_never_zero(divisor):
+        text = (
+            "The projectors need `g != 0`. Where `g = 0`, frequencies meet or vanish: substitute "
+            "such values into the matrix first."
+        )
+        page.append(step(text, ("g", divisor)))
         if len(modes.squares) == 1:  # the norm is a multiple of omega^2, and zero only with A
             still = resolvent_form(ring, given, start, names).solution
             is_still = sympy.Eq(ring.expression(modes.squares[0]), 0, evaluate=False)
@@ -128,7 +132,17 @@ def riccati_form(
                 "or vanish: substitute such values into the matrix first."
             )
             steps.append(step(text, ("g", divisor)))
-    return Form(solution, steps, checks)
+    return Form(solution, steps, page, checks)
+
+
+def hamiltonian_determinant(ring: Ring, start: Array) -> sympy.Expr:
+    """det P alone, without abbreviations."""
+    symmetric, skew = split(start)
+    names = Abbreviations(x for atom in ring.atoms.values() for x in atom.free_symbols)
+    modes = _modes(ring, -ring.without_relations().product(skew, skew), names)
+    p = modes.cosine - modes.ring.product(modes.delta, symmetric)
+    top, bottom = _determinant(modes.ring, leverrier(modes.ring, -p)[0], modes.norm)
+    return names.spelled_out(ring.expression(top, modes.values) / ring.expression(bottom))
 
 
 def _rotated_ratio(
@@ -143,11 +157,24 @@ def _rotated_ratio(
     numerators, denominator = cancelled(
         ring.product(numerators, rotation.T), ring.times(denominator, norm)
     )
-    top, bottom = cancelled(array([[scalars[-1]]]), ring.reduce(norm ** len(p)))
-    return numerators, denominator, (top[0, 0], bottom)
+    return numerators, denominator, _determinant(ring, scalars, norm)
 
 
-def _modes(ring: Ring, found: list[Family], names: Abbreviations) -> _Modes:
+def _determinant(
+    ring: Ring, scalars: list[Polynomial], norm: Polynomial
+) -> tuple[Polynomial, Polynomial]:
+    """det P in lowest terms, from LeVerrier's coefficients of P times the norm."""
+    top, bottom = cancelled(array([[scalars[-1]]]), ring.reduce(norm ** (len(scalars) - 1)))
+    return top[0, 0], bottom
+
+
+def _modes(ring: Ring, squared: Array, names: Abbreviations) -> _Modes:
+    found = families(ring, squared)
+    if found is None:
+        raise size_limits.too_large(
+            "The frequencies of the skew part cannot be written down and told apart. With symbols "
+            "or irrational constants in it, there may be two at most."
+        )
     norm = ring.one
     for family in found:
         norm *= family.norm / family.norm.gcd(norm)
@@ -166,6 +193,7 @@ def _modes(ring: Ring, found: list[Family], names: Abbreviations) -> _Modes:
             projector = array([[ring.substituted(x, "x", root) for x in row] for row in scaled])
             spaces.append((root, frequency, projector))
     squares: list[Polynomial] = []
+    waves = []
     cosines = delta = found[0].projector * 0
     for square, frequency, projector in spaces:
         cosine, sine = ring.one, ring["t"]
@@ -175,9 +203,12 @@ def _modes(ring: Ring, found: list[Family], names: Abbreviations) -> _Modes:
             values[cosine_name], values[sine_name] = cosine_and_sine(frequency, names)
             ring = ring.modulo(cosine**2 + square * sine**2 - 1)
             squares.append(square)
+            waves.append((names.name("omega", frequency), values[cosine_name], values[sine_name]))
         cosines = cosines + ring.scaled(projector, cosine)
         delta = delta + ring.scaled(projector, sine)
-    return _Modes(ring, squares, cosines, delta, ring.reduce(norm), values)
+    if len(waves) < len(spaces):
+        waves.append((sympy.S.Zero, *cosine_and_sine(sympy.S.Zero, names)))
+    return _Modes(ring, squares, cosines, delta, ring.reduce(norm), values, waves)
 
 
 def _adjoin_roots(

@@ -20,7 +20,8 @@ from symbolic_balance.symbolic.algebra.root_expressions import (
 from symbolic_balance.symbolic.algebra.spectrum import Family, conjugate_sum, families, split
 from symbolic_balance.symbolic.algebra.substitution import require, require_zero
 from symbolic_balance.symbolic.closed_forms.form import Abbreviations, Form, cosine_and_sine
-from symbolic_balance.symbolic.derivation import step
+from symbolic_balance.symbolic.closed_forms.page import half, is_short, named_matrices
+from symbolic_balance.symbolic.derivation import Step, step
 from symbolic_balance.symbolic.paper.hamiltonian_exponential import frequency_flow
 from symbolic_balance.symbolic.variables import alpha, t
 
@@ -54,26 +55,53 @@ def normal_form(ring: Ring, given: sympy.Matrix, start: Array, names: Abbreviati
     ]
     skew = ring.expressions(split(start)[1])
     total, initial, change = skew, skew, sympy.zeros(given.rows)
+    spaces = []
     for blocks in joint:
         for root, eigenvalue, frequency in _eigenvalues(ring, blocks):
             diagonal = names.name("alpha", eigenvalue)
             cosine, sine = cosine_and_sine(frequency, names)
-            motion, gain = _block_motion(
-                diagonal, names.name("omega", frequency) ** 2, cosine, sine
-            )
+            omega = names.name("omega", frequency)
+            motion, gain = _block_motion(diagonal, omega**2, cosine, sine)
             projector = ring.expressions(blocks.family.projector, {"x": names.name("theta", root)})
             total, initial = total + motion * projector, initial + diagonal * projector
             change += gain * projector
             k = len(steps)
             formulas = [(f"Pi_{k}", projector), (f"s_{k}(t)", motion)]
             steps.append(step(f"Eigenspace {k}.", *names.new(), *formulas))
+            spaces.append((diagonal, omega, motion))
     checks = [
         "the projectors add up to `I`, and `S` and `A^2` are scalar on each",
         "`s' = s^2 + omega^2` and `s(0) = alpha`, by substitution",
     ]
     # sympy does not see that sums over roots are rational, so then start from X0 as it was given.
     is_plain = initial == given
-    return Form(total if is_plain else given + change, steps, checks)
+    return Form(total if is_plain else given + change, steps, _page(skew, spaces), checks)
+
+
+def _page(skew: sympy.Matrix, spaces: list[tuple[sympy.Expr, ...]]) -> list[Step]:
+    """From alpha, omega and s(t) of each eigenspace."""
+    diagonals, frequencies, motions = zip(*spaces, strict=True)
+    numbers = range(1, len(spaces) + 1)
+    x0, a = named_matrices("X_0 A", skew.rows)
+    projectors = named_matrices(" ".join(f"Pi_{k}" for k in numbers), skew.rows)
+    terms = (sympy.Symbol(f"s_{k}") * pi for k, pi in zip(numbers, projectors, strict=True))
+    return [
+        step(
+            "`X0` is normal, so its symmetric part `S` and its skew part `A` commute. They have "
+            "joint eigenspaces, on which `S = alpha` and `-A^2 = omega^2`. Here are `alpha` and "
+            "the frequency `omega` of each in turn.",
+            ("A", skew if is_short(skew) else half(x0 - x0.T)),
+            ("eigenvalues", sympy.Matrix([diagonals])),
+            ("frequencies", sympy.Matrix([frequencies])),
+        ),
+        step(
+            "Let `Pi_k` be the orthogonal projector on eigenspace `k`. There `X = A + s_k Pi_k`, "
+            "with `s' = s^2 + omega^2` and `s(0) = alpha`. The blow-up time is the first positive "
+            "zero of any of the denominators.",
+            *((f"s_{k}(t)", motion) for k, motion in zip(numbers, motions, strict=True)),
+            ("X(t)", sympy.MatAdd(a, *terms)),
+        ),
+    ]
 
 
 def _block_motion(
