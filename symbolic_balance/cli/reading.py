@@ -24,7 +24,7 @@ Format = Annotated[
     _option(
         "--format",
         "F",
-        "matrix, edgelist, pajek, dl, graphml, gml, gexf, mtx, mat, npy or xlsx. "
+        "matrix, edgelist, pajek, dl, graphml, gml, gexf, sif, json, mtx, mat, npy or xlsx. "
         "By default the content decides.",
     ),
 ]
@@ -48,6 +48,17 @@ Duplicates = Annotated[
 Weight = Annotated[
     str | None,
     _option("--weight", "NAME", "The column or attribute that holds the weights, or none."),
+]
+Ends = Annotated[
+    str | None,
+    _option("--ends", "SOURCE,TARGET", "The columns that hold a tie's ends, by name or number."),
+]
+Sign = Annotated[
+    str | None, _option("--sign", "NAME", "The column or attribute that holds the signs, or none.")
+]
+Where = Annotated[
+    list[str] | None,
+    _option("--where", "NAME=VALUE", "Keep the ties with this value, as in year=1991. Repeatable."),
 ]
 Labels = Annotated[
     str | None,
@@ -76,6 +87,9 @@ def _keywords(
     missing: Missing = None,
     duplicates: Duplicates = None,
     weight: Weight = None,
+    ends: Ends = None,
+    sign: Sign = None,
+    where: Where = None,
     labels: Labels = None,
     decimal: Decimal = None,
     encoding: Encoding = None,

@@ -222,6 +222,11 @@ class Numbers:
             raise InputError(f"{quoted(cell)} is not a number. Remove the stars of significance.")
         if type(cell) is Valued:
             return cell.value
+        if cell.startswith("="):
+            raise InputError(
+                f"{quoted(cell)} is a formula without a result. Open the file in a spreadsheet, "
+                "recalculate it and save it."
+            )
         if self._symbols is not None and not is_number(cell):
             return parse_expression(cell, self._symbols)
         text = cell.translate(_TYPESET).replace("- ", "-")

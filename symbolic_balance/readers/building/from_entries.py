@@ -44,7 +44,7 @@ def dense_matrix(
     labels: Sequence[str], values: np.ndarray, gaps: np.ndarray, reading: Reading, read_as: str
 ) -> LabelledMatrix:
     """The matrix of ``values``, whose gaps are filled by rule or by option, or else refused."""
-    reading.refuse_weight("A matrix")
+    reading.refuse_columns("A matrix")
     if gaps.any():
         values = _filled(labels, values, gaps, reading)
     matrix = LabelledMatrix(tuple(labels), compacted(values), read_as=read_as)
@@ -115,7 +115,8 @@ def _note_zero_triangle(values: np.ndarray, reading: Reading) -> None:
     if below != above:
         reading.note(
             f"All entries {'above' if below else 'below'} the diagonal are 0, and were left so. "
-            "If the other triangle stands for a symmetric matrix, give --undirected."
+            "If the other triangle stands for a symmetric matrix, give --undirected.",
+            routine=True,
         )
 
 

@@ -1,18 +1,19 @@
-"""What GraphML, GEXF and GML share: nodes and edges with ids and attributes."""
+"""What GraphML, GEXF, GML and JSON share: nodes and edges with ids and attributes."""
 
 import html
 import re
 from array import array
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.matrix import LabelledMatrix, check_size
 from symbolic_balance.readers.building.cell_values import Numbers
+from symbolic_balance.readers.building.columns import Columns, check_attribute_count
 from symbolic_balance.readers.building.from_ties import Ties
 from symbolic_balance.readers.building.layers import choose_layer
-from symbolic_balance.readers.building.weights import check_attribute_count, weighted_matrix
+from symbolic_balance.readers.building.weights import weighted_matrix
 from symbolic_balance.readers.options import Reading, counted
 from symbolic_balance.support.text import listed, quoted
 
@@ -25,6 +26,7 @@ class Graph:
     directed: bool | None = None
     nodes: dict[str, str] = field(default_factory=dict)  # id to label, which may be empty
     defaults: dict[str, str] = field(default_factory=dict)  # of the edges' attributes
+    unit: str = "Line"  # what numbers its nodes and edges in a message
     _ids: dict[str, int] = field(default_factory=dict)
     _edges: array = field(default_factory=lambda: array("q"))
     _columns: dict[str, list[str | None]] = field(default_factory=dict)
@@ -32,7 +34,7 @@ class Graph:
     def add_node(self, id: str | None, attributes: dict[str, str], line: int) -> None:
         if id is None or id in self.nodes:
             what = "no id" if id is None else f"the id {quoted(id)} of an earlier one"
-            raise InputError(f"Line {line}: a node has {what}. Give each node its own.")
+            raise InputError(f"{self.unit} {line}: a node has {what}. Give each node its own.")
         check_size(len(self.nodes) + 1, dense=False)
         named = {name.lower(): value for name, value in attributes.items()}
         label = named.get("label", "")
@@ -49,7 +51,7 @@ class Graph:
         count = len(self._edges) // 4
         for end in ends:
             if end is None:
-                raise InputError(f"Line {line}: an edge lacks its source or target. Add it.")
+                raise InputError(f"{self.unit} {line}: an edge lacks its source or target. Add it.")
             self._edges.append(self._ids.setdefault(end, len(self._ids)))
         self._edges.extend((-1 if directed is None else not directed, line))
         for name, value in attributes.items():
@@ -86,7 +88,25 @@ class Graph:
             column = column + [None] * (len(ties) - len(column))
             default = self.defaults.get(name)
             columns[name] = [default if value is None else value for value in column]
-        return weighted_matrix(ties, columns, reading, Numbers(reading), kind)
+        ties.directed = bool(self.directed)
+        ties.unit = self.unit
+        return graph_matrix(ties, columns, reading, kind)
+
+
+def graph_matrix(
+    ties: Ties, attributes: dict[str, list[str | None]], reading: Reading, kind: str
+) -> LabelledMatrix:
+    """The matrix of a graph, whose edges know their ends. --ends can only turn them round."""
+    ends = [end.casefold() for end in reading.ends or ("source", "target")]
+    if ends == ["target", "source"]:
+        ties = replace(ties, sources=ties.targets, targets=ties.sources)
+        kind += " reversed"
+    elif ends != ["source", "target"]:
+        raise InputError(
+            "The edges of a graph have their own ends. Omit --ends, or give "
+            "--ends target,source to reverse them."
+        )
+    return weighted_matrix(ties, Columns.of(attributes), reading, Numbers(reading), kind)
 
 
 def chosen_graph(graphs: Sequence[Graph], kind: str, reading: Reading) -> LabelledMatrix:

@@ -9,9 +9,10 @@ import numpy as np
 
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.matrix import MAX_TIES, LabelledMatrix
-from symbolic_balance.readers.building.cell_values import compacted, require_rational
+from symbolic_balance.readers.building.cell_values import are_rational, compacted, require_rational
 from symbolic_balance.readers.options import DUPLICATE_RULES, Reading, counted
 from symbolic_balance.support.text import listed, quoted
+from symbolic_balance.support.turns import sympy_turn
 
 _RULES: dict[str, Callable[[list[Fraction]], Any]] = {
     "sum": sum,
@@ -21,6 +22,10 @@ _RULES: dict[str, Callable[[list[Fraction]], Any]] = {
     "min": min,
     "max": max,
 }
+
+
+class Conflict(InputError):
+    """Two ties give one pair different weights."""
 
 
 @dataclass
@@ -33,6 +38,7 @@ class Ties:
     mutual: np.ndarray  # whether the file says that the tie holds both ways
     lines: np.ndarray | None = None
     unit: str = "Line"
+    directed: bool = False  # whether the source says outright that its one-way ties are so
 
     @classmethod
     def of(cls, labels: Sequence[str], records: Sequence[int]) -> "Ties":
@@ -44,12 +50,15 @@ class Ties:
         return len(self.sources)
 
     def place(self, tie: int) -> str:
-        return f"Tie {tie + 1}" if self.lines is None else f"{self.unit} {self.lines[tie]}"
+        if self.lines is not None and self.unit != "Edge":
+            return f"{self.unit} {self.lines[tie]}"
+        ends = (quoted(self.labels[end[tie]]) for end in (self.sources, self.targets))
+        return "The edge from {} to {}".format(*ends)
 
     def only(self, chosen: np.ndarray) -> "Ties":
         lines = None if self.lines is None else self.lines[chosen]
         ends = self.sources[chosen], self.targets[chosen]
-        return Ties(self.labels, *ends, self.mutual[chosen], lines, self.unit)
+        return Ties(self.labels, *ends, self.mutual[chosen], lines, self.unit, self.directed)
 
 
 def check_tie_count(count: int) -> None:
@@ -84,19 +93,20 @@ def sparse_matrix(
     present = values != 0
     rows, columns = np.divmod(keys[starts][present], max(size, 1))
     if not mutual.any():
-        note_one_way(rows, columns, size, reading)
+        _note_one_way(rows, columns, ties, reading)
     direction = "directed" if not mutual.any() else "undirected" if mutual.all() else "mixed"
     read_as = ", ".join([kind, direction, counted(len(ties), "tie"), *filter(None, details)])
     return LabelledMatrix(ties.labels, values[present], (rows, columns), read_as=read_as)
 
 
-def note_one_way(rows: np.ndarray, columns: np.ndarray, size: int, reading: Reading) -> None:
-    between = rows != columns
+def _note_one_way(rows: np.ndarray, columns: np.ndarray, ties: Ties, reading: Reading) -> None:
+    size, between = len(ties.labels), rows != columns
     forward, back = (rows * size + columns)[between], (columns * size + rows)[between]
     if len(forward) and np.diff(np.sort(np.concatenate([forward, back]))).all():
         reading.note(
             "The ties were read as directed, and none is returned. "
-            "If each holds in both directions, give --undirected."
+            "If each holds in both directions, give --undirected.",
+            routine=ties.directed,
         )
 
 
@@ -134,14 +144,16 @@ def _combined(
     return compacted(values)
 
 
-def _conflict(ties: Ties, weights: np.ndarray, members: np.ndarray) -> InputError:
+def _conflict(ties: Ties, weights: np.ndarray, members: np.ndarray) -> Conflict:
     ends = ties.sources[members[0]], ties.targets[members[0]]
     source, target = (quoted(ties.labels[end]) for end in ends)
-    shown = listed([str(weight).removesuffix(".0") for weight in weights[members].tolist()], 6)
+    with sympy_turn():
+        shown = listed([str(weight).removesuffix(".0") for weight in weights[members].tolist()], 6)
     where = "The entries"
     if ties.lines is not None:
         where = f"{ties.unit}s {listed(list(map(str, ties.lines[members])), 6)}"
-    return InputError(
+    remedy = f", or combine them with --duplicates {'|'.join(DUPLICATE_RULES)}"
+    return Conflict(
         f"{where} give the pair {source}, {target} conflicting weights: {shown}. "
-        f"Keep one, or combine them with --duplicates {'|'.join(DUPLICATE_RULES)}."
+        f"Keep one{remedy * are_rational(weights[members])}."
     )

@@ -1,5 +1,6 @@
 """Files that hold several networks: choosing one, and subtracting another from it."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -17,23 +18,35 @@ _MOST_LISTED = 40
 
 
 def choose_layer(
-    names: Sequence[str], build: Callable[[int], LabelledMatrix], reading: Reading, noun: str
+    names: Sequence[str],
+    build: Callable[[int], LabelledMatrix],
+    reading: Reading,
+    noun: str,
+    numbers: Sequence[str] | None = None,
 ) -> LabelledMatrix:
-    """Build the layer that was asked for, or the only one. ``noun`` is the format's word."""
-    if len(names) == 1 and _position(reading.layer, names) is None:
+    """Build the layer that was asked for, or the only one. ``noun`` is the format's word.
+
+    A number counts the layers from 1, unless the file gives them ``numbers`` of its own.
+    """
+    if len(names) == 1 and _position(reading.layer, names, numbers, reading) is None:
         return build(0)  # the options may yet choose something within it
     offer = f"The file holds {counted(len(names), noun)}: {listed(names, _MOST_LISTED)}."
+    if numbers and all(numbers) and list(numbers) != list(names):
+        offer = f"{offer[:-1]} (numbered {listed(numbers, _MOST_LISTED)})."
+    if reading.layer_is_spent:
+        raise InputError(f"{offer} --layer has already chosen this part, so save one apart.")
     if reading.layer is None:
         raise InputError(f"{offer} Choose one with --layer; --negative-layer subtracts another.")
     positions = []
     for wanted in (reading.layer, reading.negative_layer):
         if wanted is not None:
-            if (position := _position(wanted, names)) is None:
+            if (position := _position(wanted, names, numbers, reading)) is None:
                 raise InputError(f"There is no {noun} {quoted(wanted)}. {offer} Choose from these.")
             positions.append(position)
     if len(set(positions)) < len(positions):
         raise InputError(f"--layer and --negative-layer are the same. {offer} Choose two.")
     reading.layer = reading.negative_layer = None
+    reading.layer_is_spent = True
     matrix, *negative = map(build, positions)
     read_as = f"{matrix.read_as}, {noun} " + " minus ".join(quoted(names[i]) for i in positions)
     if negative:
@@ -41,7 +54,9 @@ def choose_layer(
     return replace(matrix, read_as=read_as)
 
 
-def _position(wanted: str | int | None, names: Sequence[str]) -> int | None:
+def _position(
+    wanted: str | int | None, names: Sequence[str], numbers: Sequence[str] | None, reading: Reading
+) -> int | None:
     if wanted is None:
         return None
     text = str(wanted)
@@ -54,8 +69,17 @@ def _position(wanted: str | int | None, names: Sequence[str]) -> int | None:
         if found:
             return found[0]
     number = whole_number(text)
+    if numbers is not None:
+        found = [i for i, own in enumerate(numbers) if own == str(number)]
+        return found[0] if len(found) == 1 else None
     # Where the names are numbers themselves, counting would pick a layer of another name.
     if number and number <= len(names) and not all(map(str.isdigit, names)):
+        own = list(map(int, re.findall(r"\d{1,9}", names[number - 1])))
+        if own and number not in own:
+            reading.note(
+                f"Layer {number} was found by counting, and is {quoted(names[number - 1])}. "
+                "--layer also takes a name."
+            )
         return number - 1
     return None
 

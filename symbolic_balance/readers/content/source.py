@@ -78,7 +78,10 @@ def load(source: Any) -> Content:
         name = os.fsdecode(source)
         data = _from_path(os.path.expanduser(name))
     else:
-        raise InputError(f"{quoted(source)} is not a file. Give a path or an open file.")
+        raise InputError(
+            f"{quoted(source)} is not a file. Give a path, an open file, a graph or a frame; "
+            "solve takes other matrices as they are."
+        )
     return Content(name, data if isinstance(data, str) else _unpacked(data))
 
 
@@ -129,6 +132,11 @@ def open_archive(data: bytes) -> zipfile.ZipFile:
         # With the other methods, zipfile unpacks a whole block before it checks the size.
         raise InputError("The archive uses an unusual compression. Unpack it first.")
     return archive
+
+
+def member_of(archive: zipfile.ZipFile, name: str) -> bytes:
+    with damage_reported("zip archive"), archive.open(name) as member:
+        return member.read(archive.getinfo(name).file_size)
 
 
 @contextmanager

@@ -1,22 +1,23 @@
 """Excel workbooks, through openpyxl. Formulas are never run: their saved results are read."""
 
 import io
-import re
 import unicodedata
 import warnings
-from collections.abc import Iterator
+from bisect import bisect
+from collections.abc import Iterable, Iterator
 from contextlib import closing
 from itertools import islice
 from typing import Any
-from zipfile import ZipFile
 
 import openpyxl
+from openpyxl.utils import get_column_letter
 
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.matrix import MAX_DENSE_AGENTS, LabelledMatrix
 from symbolic_balance.readers.building.layers import choose_layer
-from symbolic_balance.readers.content.source import CHUNK, damage_reported, open_archive
-from symbolic_balance.readers.options import STAGE, Reading
+from symbolic_balance.readers.content.source import damage_reported, open_archive
+from symbolic_balance.readers.formats.excel_package import WHAT, Package, as_transitional, inspect
+from symbolic_balance.readers.options import STAGE, Reading, counted
 from symbolic_balance.readers.tables.delimited import text_table
 from symbolic_balance.readers.tables.matrix_or_edges import read_table
 from symbolic_balance.readers.tables.rows import Table, filled_count, trimmed
@@ -25,51 +26,38 @@ from symbolic_balance.support.text import listed, quoted
 MAX_SHEET_ROWS = 1_048_576  # Excel's own limit
 MAX_SHEET_CELLS = (MAX_DENSE_AGENTS + 100) ** 2  # the largest matrix, with labels and margins
 
-_WHAT = "xlsx workbook"
 _ROWS_THAT_SHOW_A_TABLE = 200
-_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+
+Rows = dict[int, list[str]]  # by their numbers
 
 
 def read_workbook(data: bytes, reading: Reading) -> LabelledMatrix:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-        has_formulas = _inspect(open_archive(data))
+        archive = open_archive(data)
+        package = inspect(archive)
+        if package.is_strict:
+            data = as_transitional(archive)
         with closing(_open(data, results=True)) as book:
             heights = {sheet: sheet.max_row or 0 for sheet in book.worksheets}  # as declared
             sheets = _sheets_with_tables(book, reading)
 
             def build(position: int) -> LabelledMatrix:
                 sheet = sheets[position]
-                formulas = _open(data, results=False)[sheet.title] if has_formulas else None
+                rows = _numbered_rows(sheet, heights[sheet], reading)
+                if package.has_formulas:
+                    _check_formulas(rows, _open(data, results=False)[sheet.title], package, reading)
+                _fill_merged(rows, package.merged.get(sheet._worksheet_path, ()), reading)
                 dialect = f"xlsx sheet {quoted(sheet.title)}" if len(sheets) == 1 else "xlsx"
-                table = _table(sheet, heights[sheet], formulas, dialect, reading)
-                return read_table(table, reading)
+                return read_table(_table(rows, dialect, reading), reading)
 
             return choose_layer([sheet.title for sheet in sheets], build, reading, "sheet")
 
 
-@damage_reported(_WHAT)
+@damage_reported(WHAT)
 def _open(data: bytes, *, results: bool) -> Any:
     stream = io.BytesIO(data)
     return openpyxl.load_workbook(stream, read_only=True, data_only=results, keep_links=False)
-
-
-@damage_reported(_WHAT)
-def _inspect(archive: ZipFile) -> bool:
-    """Whether there are formulas. Refuses entities, and parts longer than they declare."""
-    found = False
-    for member in archive.infolist():
-        with archive.open(member) as file:
-            tail = b""
-            while chunk := file.read(CHUNK):
-                text, tail = tail + chunk, chunk[-32:]
-                if b"<!ENTITY" in text.replace(b"\0", b"") and "media/" not in member.filename:
-                    raise InputError(
-                        "The workbook declares XML entities, which can expand without end, "
-                        "so it is refused. Save it again from a spreadsheet."
-                    )
-                found = found or ("sheet" in member.filename and bool(_FORMULA.search(text)))
-    return found
 
 
 def _sheets_with_tables(book: Any, reading: Reading) -> list[Any]:
@@ -109,7 +97,7 @@ def _rows(sheet: Any, mark: str = ".") -> Iterator[tuple[int, list[str]]]:
 
 
 def _values(sheet: Any) -> Iterator[tuple[Any, ...]]:
-    with damage_reported(_WHAT):
+    with damage_reported(WHAT):
         yield from sheet.iter_rows(values_only=True)
 
 
@@ -122,18 +110,66 @@ def _text(value: Any, mark: str) -> str:
     return unicodedata.normalize("NFC", str(getattr(value, "text", value)).strip())
 
 
-def _table(sheet: Any, height: int, formulas: Any, dialect: str, reading: Reading) -> Table:
+def _numbered_rows(sheet: Any, height: int, reading: Reading) -> Rows:
     rows = {}
     # --decimal speaks of the cells that hold text, so the numbers are written to agree with it.
     for number, row in _rows(sheet, "," if reading.decimal == "comma" else "."):
         reading.progress(STAGE, number, max(number, height))
         rows[number] = row
-    # A formula that was never calculated shows as its text, and not as an empty cell.
-    if formulas is not None:
-        for number, written in _rows(formulas):
-            results = rows.get(number, [])
-            results += [""] * (len(written) - len(results))
-            rows[number] = [a or _unless_blank(b) for a, b in zip(results, written, strict=False)]
+    return rows
+
+
+def _check_formulas(rows: Rows, formulas: Any, package: Package, reading: Reading) -> None:
+    """A program that writes a formula cannot calculate it, and saves no result, or else 0."""
+    results: dict[str, str] = {}  # by cell
+    for number, written in _rows(formulas):
+        row = rows.setdefault(number, [])
+        row += [""] * (len(written) - len(row))
+        for place, formula in enumerate(written):
+            if not formula.startswith("=") or row[place] == formula:
+                continue
+            # One that can give empty text, as in =IF(A1=B1, "", 1), has given it.
+            if row[place] or package.never_calculated or '""' not in formula:
+                results[f"{get_column_letter(place + 1)}{number}"] = row[place]
+                row[place] = row[place] or formula  # an error, should it be an entry
+    zeros = [cell for cell, result in results.items() if result == "0"]
+    remedy = "Open the workbook in a spreadsheet, recalculate it and save it."
+    if zeros and {*results.values()} <= {"0", ""}:
+        if package.never_calculated:
+            raise InputError(
+                f"The workbook's formulas were never calculated: the 0 saved in "
+                f"{listed(zeros, 6)} only holds the place of a result. {remedy}"
+            )
+        reading.note(
+            f"Every formula has the saved result 0 ({listed(zeros, 6)}), as if none had been "
+            f"calculated. If so: {remedy[0].lower()}{remedy[1:]}"
+        )
+    elif results and (
+        package.never_calculated or package.calculated_by_hand or "" in results.values()
+    ):
+        reading.note(
+            f"The saved results of {counted(len(results), 'formula')} ({listed(list(results), 6)}) "
+            f"may be absent or out of date. {remedy}"
+        )
+
+
+def _fill_merged(rows: Rows, merged: Iterable[tuple[int, int, int]], reading: Reading) -> None:
+    """pandas merges an index cell with those below it that have the same value."""
+    numbers, filled = sorted(rows), 0
+    for column, first, last in sorted(merged):
+        value = rows.get(first, [])[column : column + 1]
+        for number in numbers[bisect(numbers, first) : bisect(numbers, last)] if any(value) else ():
+            row = rows[number]
+            filled += max(column + 1 - len(row), 1)
+            if filled > MAX_SHEET_CELLS:
+                raise LimitError(f"A sheet may span {MAX_SHEET_CELLS:,} cells. Unmerge its cells.")
+            row += [""] * (column + 1 - len(row))
+            row[column] = value[0]
+    if filled:
+        reading.note("A cell that is merged with those below it gave its value to each of them.")
+
+
+def _table(rows: Rows, dialect: str, reading: Reading) -> Table:
     numbers = [number for number in sorted(rows) if any(rows[number])]
     if all(len(rows[number]) == 1 for number in numbers) and len(numbers) > 1:
         reading.note("The sheet has one column, whose cells were split like lines of text.")
@@ -147,8 +183,3 @@ def _table(sheet: Any, height: int, formulas: Any, dialect: str, reading: Readin
         raise LimitError(f"A sheet may span {MAX_SHEET_CELLS:,} cells. Delete stray cells.")
     table.find_margin()
     return table
-
-
-def _unless_blank(formula: str) -> str:
-    """A formula that can give empty text, as in =IF(A1=B1, "", 1), has given it."""
-    return "" if '""' in formula else formula

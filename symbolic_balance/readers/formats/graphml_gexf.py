@@ -13,7 +13,9 @@ from symbolic_balance.readers.building.from_graph import Graph, check_depth, cho
 from symbolic_balance.readers.options import STAGE, Reading
 from symbolic_balance.support.text import quoted
 
+_YED_LABELS = {"NodeLabel": "node", "EdgeLabel": "edge"}
 _FED_AT_ONCE = 1 << 23  # characters; expat starts again on a token that spans two feeds
+_OWN_ATTRIBUTES = ("weight", "kind", "label", "start")  # of an edge in GEXF
 _DIRECTED = {
     **dict.fromkeys(("directed", "true", "1"), True),
     **dict.fromkeys(("undirected", "mutual", "false", "0"), False),
@@ -82,7 +84,7 @@ class _Parser:
     def _start(self, tag: str, given: dict[str, str]) -> None:
         element = _Element(tag.rpartition(":")[2], given, self._expat.CurrentLineNumber)
         check_depth(len(self.open), element.line)
-        if self.open and self.open[-1].tag != "NodeLabel":
+        if self.open and self.open[-1].tag not in _YED_LABELS:
             self.open[-1].text.clear()  # the white space between a million children adds up
         if element.tag == "graph" and not self.within("graph"):
             default = "edgedefault" if "edgedefault" in given else "defaultedgetype"
@@ -104,8 +106,8 @@ class _GraphML(_Parser):
         if tag == "data" and self.open and text:
             owner, key = self.open[-1], given.get("key", "")
             owner.data[self.names.get((owner.tag, key), key)] = text
-        elif tag == "NodeLabel" and text and (node := self.within("node")):  # yEd's
-            node.data.setdefault("label", text)
+        elif tag in _YED_LABELS and text and (item := self.within(_YED_LABELS[tag])):
+            item.data.setdefault("label", text)
         elif tag == "default" and self.open:
             self.open[-1].data["default"] = text
         elif tag == "key":
@@ -151,7 +153,7 @@ class _Gexf(_Parser):
             attributes = {**element.data, "label": given.get("label", "")}
             self.graphs[-1].add_node(given.get("id"), attributes, element.line)
         elif tag == "edge" and self.graphs:
-            own = {name: given[name].strip() for name in ("weight", "kind") if name in given}
+            own = {name: given[name].strip() for name in _OWN_ATTRIBUTES if name in given}
             ends = given.get("source"), given.get("target")
             directed = element.direction("type")
             self.graphs[-1].add_edge(ends, directed, own | element.data, element.line)

@@ -15,11 +15,11 @@ import numpy as np
 from scipy import sparse
 from scipy.io import loadmat
 
-from symbolic_balance.errors import InputError
+from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.matrix import LabelledMatrix, check_size
 from symbolic_balance.readers.building.from_graph import MAX_DEPTH
+from symbolic_balance.readers.building.from_variables import MAX_SLICES, Variable, chosen_variable
 from symbolic_balance.readers.content.source import CHUNK, check_unpacked, damage_reported
-from symbolic_balance.readers.formats.numpy_arrays import Variable, chosen_variable
 from symbolic_balance.readers.options import Reading
 
 _HEADER_BYTES = 128
@@ -57,8 +57,12 @@ def _variables(name: str, value: Any) -> Iterator[Variable]:
     elif not isinstance(value, np.ndarray):
         return
     elif value.dtype.names:
-        for field in value.dtype.names if value.size == 1 else ():
-            yield from _variables(f"{name}.{field}", value[field].item())
+        if value.size > MAX_SLICES:
+            raise LimitError(f"A struct array may have {MAX_SLICES:,} elements. Save fewer.")
+        for number, element in enumerate(value.ravel(order="F"), start=1):
+            owner = name if value.size == 1 else f"{name}({number})"
+            for field in value.dtype.names:
+                yield from _variables(f"{owner}.{field}", element[field])
     elif value.dtype != object:
         yield Variable(name, value)
     elif all(isinstance(x, np.ndarray) and x.dtype.kind == "U" and x.size == 1 for x in value.flat):

@@ -27,7 +27,7 @@ _BANNER = (
 
 
 def read_matrix_market(text: str, reading: Reading) -> LabelledMatrix:
-    reading.refuse_weight("A Matrix Market file")
+    reading.refuse_columns("A Matrix Market file")
     numbered_lines = lines_of(text, reading.progress)
     _, banner = next(numbered_lines)
     words = banner.lower().lstrip("% \t").split()[1:]
@@ -46,7 +46,7 @@ def read_matrix_market(text: str, reading: Reading) -> LabelledMatrix:
     if storage == "array":
         return _from_array(lines, sizes[0], symmetry, kind, reading)
     check_tie_count(sizes[2])
-    ties, cells = _entries(lines, sizes[0], sizes[2], field == "pattern")
+    ties, cells = coordinate_entries(lines, sizes[0], sizes[2], field == "pattern")
     weights = parse_weights(ties, cells, reading, Numbers(reading))
     if symmetry == "skew-symmetric":
         assert ties.lines is not None
@@ -76,7 +76,9 @@ def _sizes(lines: Lines, count: int) -> list[int]:
     return sizes
 
 
-def _entries(lines: Lines, size: int, count: int, pattern: bool) -> tuple[Ties, list[str | None]]:
+def coordinate_entries(
+    lines: Lines, size: int, count: int, pattern: bool
+) -> tuple[Ties, list[str | None]]:
     records = array("q")
     cells: list[str | None] = []
     for number, words in lines:
@@ -90,7 +92,7 @@ def _entries(lines: Lines, size: int, count: int, pattern: bool) -> tuple[Ties, 
         if not (0 < row <= size and 0 < column <= size):
             raise InputError(
                 f"Line {number}: {quoted(' '.join(words))} is not in rows and columns 1 to "
-                f"{size:,}. Correct it, or check that the size line is there."
+                f"{size:,}. Correct it, or check the size that the header gives."
             )
         records.extend((row - 1, column - 1, False, number))
         cells.append(None if pattern else words[2])

@@ -21,7 +21,7 @@ from symbolic_balance.readers.building.layers import choose_layer
 from symbolic_balance.readers.building.weights import parse_weights
 from symbolic_balance.readers.content.source import lines_of
 from symbolic_balance.readers.options import Reading
-from symbolic_balance.support.text import quoted
+from symbolic_balance.support.text import listed, quoted
 
 Line = tuple[int, str]
 
@@ -32,6 +32,7 @@ _VERTEX = re.compile(r'(\S+)\s*(?:"(.*?)"(?!\S)|(\S*))')
 _RELATION = re.compile(r"(\d{1,9})\s*:\s*(.*)")
 # What may follow the two ends of a line in place of a weight: how to draw it, or when it exists.
 _DRAWING = re.compile(r"[wcpsal]|ap|l[prc]|lphi|la|fos|font|[hak][12]|\[.*", re.IGNORECASE)
+_STYLE = re.compile(r'(?<=\s)[cpl] +(?:"[^"]*"|\S+)', re.IGNORECASE)
 
 
 @dataclass
@@ -46,19 +47,21 @@ class _Network:
 
 
 def read_pajek(text: str, reading: Reading) -> LabelledMatrix:
-    reading.refuse_weight("A Pajek file")
+    reading.refuse_columns("A Pajek file")
     networks = [network for network in _networks(text, reading) if network.size]
     if not networks:
         raise InputError("The Pajek file has no agents. Begin it with *Vertices and their number.")
-    layers, names = [], []
+    layers, names, numbers = [], [], []
     for number, network in enumerate(networks, start=1):
-        for relation in network.relations or [""]:
+        for relation in sorted(network.relations, key=lambda own: int(own or 0)) or [""]:
             parts = [network.name or str(number)] if len(networks) > 1 else []
             if len(network.relations) > 1 or not parts:
                 parts.append(network.titles.get(relation) or relation or "0")
             layers.append((network, network.relations.get(relation, {})))
             names.append("/".join(parts))
-    return choose_layer(names, lambda i: _matrix(*layers[i], reading), reading, "relation")
+            numbers.append(relation)
+    own = numbers if any(numbers) else None
+    return choose_layer(names, lambda i: _matrix(*layers[i], reading), reading, "relation", own)
 
 
 def _networks(text: str, reading: Reading) -> list[_Network]:
@@ -69,7 +72,7 @@ def _networks(text: str, reading: Reading) -> list[_Network]:
         if line[0] in "%#":
             continue
         if heading := _HEADING.match(line):
-            section, relation, rest = heading[1].lower(), heading[2] or "", heading[3]
+            section, relation, rest = heading[1].lower(), _number(heading[2]), heading[3]
             if section == "network":
                 networks.append(_Network(rest.strip('"')))
             skipping = section in _OTHER_OBJECTS or (skipping and section == "vertices")
@@ -91,9 +94,13 @@ def _networks(text: str, reading: Reading) -> list[_Network]:
             network.vertices.append((number, line))
         elif section in _TIE_SECTIONS:
             own = _RELATION.match(line) if ":" in line else None
-            sections = network.relations.setdefault(own[1] if own else relation, {})
+            sections = network.relations.setdefault(_number(own[1]) if own else relation, {})
             sections.setdefault(section, []).append((number, own[2] if own else line))
     return networks
+
+
+def _number(relation: str | None) -> str:
+    return str(int(relation)) if relation else ""
 
 
 def _set_size(network: _Network, text: str, line: int) -> None:
@@ -138,6 +145,7 @@ def _matrix(network: _Network, sections: dict[str, list[Line]], reading: Reading
         return _from_matrix(network, sections, reading)
     labels, first = _agents(network, reading)
     records, weights = array("q"), []
+    styles = set()
 
     def place(word: str, line: int) -> int:
         vertex = _vertex(word, reading)
@@ -154,11 +162,21 @@ def _matrix(network: _Network, sections: dict[str, list[Line]], reading: Reading
         if kind.endswith("list"):
             pairs = [(word, "1") for word in rest]
         else:
+            if rest[2:]:
+                styles.add(tuple(_STYLE.findall(text)))
+            elif len(styles) < 2:
+                styles.add(())
             target, weight = [*rest, "", ""][:2]
             pairs = [(target, weight if _is_weight(weight, rest, reading) else "")]
         for target, weight in pairs:
             records.extend((place(source, line), place(target, line), kind[0] == "e", line))
             weights.append(weight or None)
+    if len(styles) > 1 and not any(weight and weight.startswith("-") for weight in weights):
+        shown = listed(sorted(" ".join(style) for style in styles if style), 4)
+        reading.note(
+            f"No weight is negative, and the colours, patterns and labels of the lines ({shown}) "
+            "were left unused. If they show signs, write those into the weights."
+        )
     ties = Ties.of(labels, records)
     return sparse_matrix(
         ties, parse_weights(ties, weights, reading, Numbers(reading)), reading, "Pajek"

@@ -60,7 +60,7 @@ class _Header:
 
 
 def read_dl(text: str, reading: Reading) -> LabelledMatrix:
-    reading.refuse_weight("A DL file")
+    reading.refuse_columns("A DL file")
     header, end = _header(text)
     above = text.count("\n", 0, end)
     data = lines_of(text[end:], reading.progress)

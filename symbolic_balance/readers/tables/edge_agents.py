@@ -45,6 +45,13 @@ class TieEnds:
         return list(names), places[kinds].reshape(-1, 2)
 
 
+def occurring(names: list[str], pairs: np.ndarray) -> tuple[list[str], np.ndarray]:
+    """The names that some of the pairs use, in order of appearance, and the pairs among those."""
+    used, firsts, places = np.unique(pairs.ravel(), return_index=True, return_inverse=True)
+    order = np.argsort(firsts)
+    return [names[i] for i in used[order].tolist()], np.argsort(order)[places].reshape(-1, 2)
+
+
 def _plain_integers(cells: list[str]) -> np.ndarray | None:
     """The values, if each cell is written just as its integer prints."""
     text = " ".join(["", *cells]).encode(errors="replace")

@@ -1,9 +1,10 @@
-"""Which columns of an edge list hold what: by their names, or else by their position."""
+"""Where an edge list's header and ties lie, and whether a table is an edge list at all."""
 
 import re
 from collections import Counter
 from dataclasses import dataclass
 
+from symbolic_balance.errors import InputError
 from symbolic_balance.readers.building.cell_values import (
     GAPS,
     is_counting,
@@ -11,37 +12,18 @@ from symbolic_balance.readers.building.cell_values import (
     is_word,
     whole_number,
 )
-from symbolic_balance.readers.building.weights import SIGNS, WEIGHTS, plain_name
-from symbolic_balance.readers.options import Reading
+from symbolic_balance.readers.building.columns import WEIGHT_NAMES, plain_name
+from symbolic_balance.readers.building.sign_words import SIGNS, sign_of
+from symbolic_balance.readers.options import Reading, counted
+from symbolic_balance.readers.tables import edge_ends
 from symbolic_balance.readers.tables.delimited import split_words
+from symbolic_balance.readers.tables.edge_ends import MOST_BARE_COLUMNS
 from symbolic_balance.readers.tables.matrix_position import is_numbering
 from symbolic_balance.readers.tables.rows import SAMPLE_ROWS, Table, filled_count, is_prose, trimmed
+from symbolic_balance.support.text import listed
 
-_NOUN = r"(?:node|vertex|agent|actor|person|user|character|country|state|name|id|label)"
-_ROLES = (
-    ("source", "target"),
-    ("from", "to"),
-    ("src", "dst|dest|tgt|trg"),
-    ("source|origin", "destination|dest"),
-    ("sender", "receiver|recipient"),
-    ("ego", "alter"),
-    ("rater", "ratee|rated"),
-    ("truster|trustor", "trustee"),
-    ("row", "col|column"),
-    ("level0", "level1"),  # pandas' stack
-)
-_ENDS = [
-    *([re.compile(rf"{_NOUN}?(?:{role}){_NOUN}{{0,2}}") for role in pair] for pair in _ROLES),
-    [re.compile(r"source.{1,20}"), re.compile(r"target.{1,20}")],
-    [re.compile(rf"{_NOUN}{{1,2}}[1a]"), re.compile(rf"{_NOUN}{{1,2}}[2b]")],
-]
-# Names that the agents of a matrix might have too.
-_WEAK_ENDS = [[re.compile(a), re.compile(b)] for a, b in ("ij", "uv", ("var1", "var2"))]
-_NEVER_ENDS = {"", "unnamed0", "index", "edge", "edgeid", "time", "date", "year", *WEIGHTS[:-1]}
 KONECT = re.compile(r"%\s*(sym|asym|bip)\b", re.IGNORECASE)
 _SNAP = re.compile(r"#\s*((un)?directed graph|nodes:\s*\d)", re.IGNORECASE)
-# Source, target, weight, time and one more. A wider table of bare numbers is no edge list.
-_MOST_BARE_COLUMNS = 5
 
 
 @dataclass
@@ -54,10 +36,12 @@ class EdgeHeader:
     has_row: bool = False  # the names are the row above the ties
     named: bool = False  # the names, and not the positions, tell source from target
     declared: bool = False  # the comments or the rows are in a style that only edge lists have
+    note: str = ""
+    doubt: str = ""  # why the ends cannot be told
 
     @property
     def names_a_weight(self) -> bool:
-        return any(plain_name(name) in WEIGHTS[:-1] for name in self.names or [])
+        return edge_ends.names_tie_columns(self.names or [])
 
 
 def named(table: Table, reading: Reading) -> EdgeHeader | None:
@@ -72,7 +56,10 @@ def named(table: Table, reading: Reading) -> EdgeHeader | None:
     for names, start in candidates:
         if start > 1 and not all(_is_title(table.row(i), names) for i in range(start - 1)):
             continue
-        if (ends := _ends(names, len(table) - start)) is None:
+        # A number that --ends gives may stand in any row, so only a word shows the header.
+        by_word = reading.ends and any(map(is_word, reading.ends))
+        ends = edge_ends.among(names, reading.ends) if by_word else None
+        if (ends := ends or edge_ends.by_names(names, len(table) - start)) is None:
             continue
         span = _without_footer(table, range(start, len(table)))
         width = _usual_width(table, span) if span else len(names)
@@ -81,7 +68,8 @@ def named(table: Table, reading: Reading) -> EdgeHeader | None:
         # Between spaces, more words than columns make a title, as in 'Ratings from May to June'.
         fits = width == len(names) or (start and (table.has_empty_cells or width > len(names)))
         if fits and width > max(ends):
-            return EdgeHeader(span, len(names), names, *ends, bool(start), True)
+            header = EdgeHeader(span, len(names), names, *ends, bool(start), True)
+            return with_ends(table, header, reading)
     return None
 
 
@@ -107,10 +95,32 @@ def by_position(table: Table, reading: Reading) -> EdgeHeader:
             header.span, header.has_row = rest, True
             header.names = ["", *first] if short else first
             header.width = len(header.names)
-            for name in header.names[:-2]:
-                if plain_name(name) not in _NEVER_ENDS:
-                    break
-                header.source, header.target = header.target, header.target + 1
+    return with_ends(table, header, reading)
+
+
+def above_columns(table: Table, names: list[str], reading: Reading) -> EdgeHeader:
+    """The header of a table that has its names apart, and so no title or footer to find."""
+    ends = edge_ends.by_names(names, len(table))
+    header = EdgeHeader(range(len(table)), len(names), names, *ends or (0, 1), named=bool(ends))
+    return with_ends(table, header, reading)
+
+
+def with_ends(table: Table, header: EdgeHeader, reading: Reading) -> EdgeHeader:
+    """The header with the ends that --ends gives, or else those that the data bear out."""
+    if reading.ends:
+        header.source, header.target = edge_ends.as_asked(header.names, header.width, reading.ends)
+        return header
+    if not header.named:
+        header.source, header.target = edge_ends.by_place(header.names)
+    if not header.declared:
+        names = None if header.names and is_numbering(header.names) else header.names
+        first = header.source, header.target
+        verdict = edge_ends.by_data(table, header.span, names, header.width, first)
+        if not header.named:
+            header.source, header.target = verdict.ends
+            header.note, header.doubt = verdict.note, verdict.doubt
+        elif verdict.ends != first:  # the names stand, but not in silence
+            header.note = verdict.against_names
     return header
 
 
@@ -139,7 +149,7 @@ def is_plausible(table: Table, header: EdgeHeader) -> bool:
     ids = [whole_number(cell) for pair in pairs for cell in pair]
     if 10 * ids.count(None) > len(ids):
         return False
-    if any(row[2].lower() in SIGNS.keys() - GAPS for row in rows if row[2:]):
+    if any(sign_of(row[2]) and row[2] not in GAPS for row in rows if row[2:]):
         return True
     if header.names_a_weight:
         return True
@@ -154,7 +164,11 @@ def is_plausible(table: Table, header: EdgeHeader) -> bool:
     return (
         connected
         and len(header.span) > header.width
-        and (header.width <= _MOST_BARE_COLUMNS or any(map(is_word, rows[0])))
+        and (
+            header.width <= MOST_BARE_COLUMNS
+            or (header.has_row and header.note != "")
+            or any(map(is_word, rows[0]))
+        )
         and (
             3 * loops <= len(pairs)
             or (len(set(ids)) > 2 and len({*map(tuple, pairs)}) == len(pairs))
@@ -164,9 +178,38 @@ def is_plausible(table: Table, header: EdgeHeader) -> bool:
 
 def is_simple(table: Table, header: EdgeHeader) -> bool:
     """Whether a few rows of numbers would make a graph with no loop and no pair twice."""
-    if header.source or header.width >= _MOST_BARE_COLUMNS or header.width == len(header.span) == 2:
+    if (
+        header.target != 1
+        or header.width >= MOST_BARE_COLUMNS
+        or header.width == len(header.span) == 2
+    ):
         return False
     return _is_simple([row[:2] for row in table.sample(header.span)])
+
+
+def note_could_be_ties(header: EdgeHeader, reading: Reading) -> None:
+    reading.note(
+        f"A square table of numbers is read as a matrix, though this one could also be "
+        f"{counted(len(header.span), 'tie')}. For an edge list, give --format edgelist."
+    )
+
+
+def refuse_if_as_likely(table: Table, header: EdgeHeader) -> None:
+    """A square of numbers under words may be a matrix of those agents, or as many ties."""
+    if header.width > MOST_BARE_COLUMNS or header.width < 3 or not header.names:
+        return
+    rows = table.sample(header.span)
+    if any(len(row) != header.width for row in rows) or len(rows) != header.width:
+        return
+    pairs = [row[:2] for row in _from_source(table, header)]
+    ends = [{pair[end] for pair in pairs} for end in (0, 1)]
+    symmetric = rows == [list(column) for column in zip(*rows, strict=True)]
+    even_diagonal = len({row[place] for place, row in enumerate(rows)}) == 1
+    if _is_simple(pairs) and ends[0] & ends[1] and not symmetric and not even_diagonal:
+        raise InputError(
+            f"The table may be a matrix of the agents {listed(header.names)}, or "
+            f"{len(rows)} ties. Give --format matrix or --format edgelist."
+        )
 
 
 def _is_simple(rows: list[list[str]]) -> bool:
@@ -177,27 +220,15 @@ def _is_simple(rows: list[list[str]]) -> bool:
 
 
 def _from_source(table: Table, header: EdgeHeader) -> list[list[str]]:
-    return [row[header.source :] for row in table.sample(header.span)]
-
-
-def _ends(names: list[str], rows: int) -> tuple[int, int] | None:
-    if names == ["", "", "0"] and rows != 2:  # pandas' stack, saved with its index
-        return 0, 1
-    if names[-2:] == ["variable", "value"] and len(names) in (3, 4):  # melt, in pandas and R
-        return len(names) - 3, len(names) - 2
-    plain = [plain_name(name[:100]) for name in names[: 10 * SAMPLE_ROWS]]
-    weak = len(names) == 2 or any(name in (*WEIGHTS, "x", "freq") for name in plain)
-    for patterns in _ENDS + _WEAK_ENDS * (weak and len(names) < _MOST_BARE_COLUMNS):
-        found = [[i for i, name in enumerate(plain) if p.fullmatch(name)] for p in patterns]
-        if not all(found):
-            continue
-        source, target = (min(places, key=lambda i: len(plain[i])) for places in found)
-        if patterns is _ENDS[-1]:  # agent1, agent2, agent3 are agents, not ends
-            third = {plain[source][:-1] + "3", plain[source][:-1] + "c"}
-            if third & set(plain) or rows == filled_count(names) == 2:
-                return None
-        return source, target
-    return None
+    """Rows as source, target and what follows the source."""
+    source, target = header.source, header.target
+    return [
+        row[source : source + 1]
+        + row[target : target + 1]
+        + row[source + 1 : target]
+        + row[max(source, target) + 1 :]
+        for row in table.sample(header.span)
+    ]
 
 
 def _states_size(table: Table, span: range) -> bool:
@@ -270,9 +301,10 @@ def _is_header(first: list[str], rows: list[list[str]], short: bool) -> bool:
         below = [row[place] for row in rows if row[place:] and row[place]]
         if is_word(cell) and cell.lower() not in SIGNS and below:
             numeric = all(not is_word(x) or x.lower() in SIGNS for x in below)
+            numeric = numeric or (not sign_of(cell) and all(map(sign_of, below)))
             # A slip in the first tie's weight must not turn the tie into a header.
             recurs = any({*first[:2]} & {*row[short : short + 2]} for row in rows)
-            sure = plain_name(cell) in WEIGHTS
+            sure = plain_name(cell) in (*WEIGHT_NAMES, "w")
             if numeric and (sure or not recurs) and not any(map(is_number, first[:2])):
                 return True
     return False

@@ -17,22 +17,19 @@ from symbolic_balance.readers.building.cell_values import (
     is_word,
     whole_number,
 )
+from symbolic_balance.readers.building.columns import Column, Columns, check_attribute_count
 from symbolic_balance.readers.building.from_ties import Ties, check_tie_count
-from symbolic_balance.readers.building.weights import (
-    check_attribute_count,
-    plain_name,
-    weighted_matrix,
-)
+from symbolic_balance.readers.building.weights import weighted_matrix
 from symbolic_balance.readers.options import Reading, counted
-from symbolic_balance.readers.tables.edge_agents import TieEnds
+from symbolic_balance.readers.tables.edge_agents import TieEnds, occurring
 from symbolic_balance.readers.tables.edge_header import KONECT, EdgeHeader
 from symbolic_balance.readers.tables.matrix_position import is_numbering
 from symbolic_balance.readers.tables.rows import SAMPLE_ROWS, Table, trimmed
 from symbolic_balance.support.text import listed, quoted
 
-_DIRECTIONS = {"directed": False, "undirected": True, "mutual": True, "": False}
+_DIRECTIONS = {"directed": False, "undirected": True, "mutual": True}  # to whether it is mutual
+_IS_DIRECTED = {"true": False, "1": False, "false": True, "0": True}
 _ATTRIBUTE = re.compile(r"'([^']*)': (?:(?:np\.\w+|Decimal)\()?'?(Fraction\([^)]*|[^,')}]*)")
-_YEAR_1980 = 315_532_800  # in seconds since 1970: no opinion is that strong
 
 
 def read_edges(
@@ -41,22 +38,29 @@ def read_edges(
     span = header.span
     if not span:
         raise InputError("The edge list is empty: it has a header and no ties. Add some.")
+    if header.doubt:
+        raise InputError(header.doubt)
     check_tie_count(len(span))
     table.note_skipped(range(span.start - header.has_row, span.stop), reading)
     ends, cells = _read_rows(table, header, reading)
     spellings, pairs = ends.numbered()
-    _check_ends(table, span, spellings, pairs)
+    lines = np.asarray(table.lines[span.start : span.stop])
+    columns = _columns(cells, header)
+    if (rows := columns.rows_where(reading)) is not None:  # agents of other rows are left out too
+        columns, lines = columns.only(rows), lines[rows]
+        spellings, pairs = occurring(spellings, pairs[rows])
+    _check_ends(table, lines, spellings, pairs)
     labels, positions = _agents(table, spellings, reading)
     sources, targets = np.array(positions)[pairs].T
-    columns = _attributes(cells, header, reading)
-    mutual = _directions(table, columns, len(span))
-    lines = np.asarray(table.lines[span.start : span.stop])
+    mutual = _directions(table, columns, len(lines))
     _compare_declared_ties(table, len(span), reading)
     style = "KONECT edge list" if any(map(KONECT.match, table.comments)) else "edge list"
     ties = Ties(labels, sources, targets, mutual, lines, table.unit)
     _note_guesses(table, header, ties, reading)
     called = [
-        quoted(header.names[end]) if header.names and header.names[end:] else f"column {end + 1}"
+        quoted(header.names[end])
+        if any((header.names or [])[end : end + 1])
+        else f"column {end + 1}"
         for end in (header.source, header.target)
     ]
     detail = "from {} to {}".format(*called)
@@ -79,12 +83,13 @@ def _read_rows(
     for part in reading.batches(len(header.span), "Reading the ties"):
         span = header.span[part]
         columns = table.even_columns(span, width)
-        if columns is None or (header.names and header.names[0] in columns[0]):
+        if columns is None or (table.delimiter and header.names and header.names[0] in columns[0]):
             columns = _checked_columns(table, header, span, width)
         ends.add(columns[header.source], columns[header.target])
         for place, column in others.items():
             shared: dict[str, str] = {}  # one object for each spelling of a weight
-            column += map(shared.setdefault, columns[place], columns[place])
+            cells = columns[place]
+            column += map(shared.setdefault, cells, cells) if table.delimiter else cells
     return ends, others
 
 
@@ -109,7 +114,7 @@ def _checked_columns(table: Table, header: EdgeHeader, span: range, width: int) 
     return [flat[place::width] for place in range(width)]
 
 
-def _check_ends(table: Table, span: range, names: list[str], pairs: np.ndarray) -> None:
+def _check_ends(table: Table, lines: np.ndarray, names: list[str], pairs: np.ndarray) -> None:
     check_size(len(names), dense=False)
     # Among names, NA is Namibia. Among numbers it is a gap.
     gaps = [name for name in names if name in GAPS]
@@ -118,7 +123,7 @@ def _check_ends(table: Table, span: range, names: list[str], pairs: np.ndarray) 
     if gaps:
         tie = int(np.argmax(pairs == names.index(gaps[0]))) // 2
         raise InputError(
-            f"{table.place(span[tie])}: a tie needs a source and a target, and one is missing. "
+            f"{table.unit} {lines[tie]}: a tie needs a source and a target, and one is missing. "
             "Fill it in, or delete the row."
         )
 
@@ -186,35 +191,26 @@ def _compare_declared_ties(table: Table, found: int, reading: Reading) -> None:
         )
 
 
-def _attributes(
-    cells: dict[int, list[str]], header: EdgeHeader, reading: Reading
-) -> dict[str, list[str | None]]:
-    """The columns that may hold the weight, by name."""
+def _columns(cells: dict[int, list[str]], header: EdgeHeader) -> Columns:
+    """The columns beside the ends."""
     others = list(cells)
     if len(others) == 1 and cells[others[0]][0].startswith("{"):
-        return _from_dictionaries(cells[others[0]])
+        return Columns.of(_from_dictionaries(cells[others[0]]))
     names = header.names or []
     known = bool(names) and not is_numbering(names[header.source :] if not header.named else [])
-    called = {i: names[i] if known and names[i:] else f"column {i + 1}" for i in others}
-    for place, name in called.items():
-        if list(called.values()).count(name) > 1 and name:
-            called[place] = f"{name} (column {place + 1})"
-    place = (whole_number(str(reading.weight)) or 0) - 1
-    if place in called and str(reading.weight) not in called.values():
-        reading.weight = called[place] = called[place] or f"column {place + 1}"
-    elif not known and reading.weight is None and (after := header.target + 1) in called:
-        reading.weight = called[after]
-        if _are_times(cells[after]):
-            raise InputError(
-                f"Column {after + 1} seems to hold times, not weights. Give --weight none to "
-                f"count each tie as 1, or --weight {after + 1} to use it."
-            )
-    # A column without a name is the row number that pandas and R write.
-    return {called[i]: list(cells[i]) for i in others if called[i]}
-
-
-def _are_times(cells: list[str]) -> bool:
-    return all(_YEAR_1980 < (whole_number(cell) or 0) < 10 * _YEAR_1980 for cell in cells)
+    given = {i: names[i] if known and names[i:] else f"column {i + 1}" for i in others}
+    uses = Counter(given.values())
+    columns = []
+    for place, name in given.items():
+        if name and uses[name] > 1:
+            uses[name] -= 1  # so the last of the namesakes keeps the name
+            name = f"{name} (column {place + 1})"
+        column = Column(name or f"column {place + 1}", cells[place], place + 1)
+        # A first column without a name is the row number that pandas and R write.
+        if name or place or len(column.values) < len(column.cells):
+            columns.append(column)
+    after = max(header.source, header.target) + 1
+    return Columns(columns, f"column {after + 1}" if not known and after in given else None)
 
 
 def _from_dictionaries(cells: list[str]) -> dict[str, list[str | None]]:
@@ -229,13 +225,12 @@ def _from_dictionaries(cells: list[str]) -> dict[str, list[str | None]]:
     return columns
 
 
-def _directions(table: Table, columns: dict[str, list[str | None]], count: int) -> np.ndarray:
-    for name, cells in columns.items():
-        if plain_name(name) in ("type", "direction"):  # Gephi's
-            kinds = [(cell or "").lower() for cell in cells]
-            if any(kinds) and _DIRECTIONS.keys() >= set(kinds):
-                del columns[name]
-                return np.array([_DIRECTIONS[kind] for kind in kinds])
+def _directions(table: Table, columns: Columns, count: int) -> np.ndarray:
+    for column in columns.named(("type", "direction", "directed")):  # Gephi's, and its like
+        meanings = _IS_DIRECTED if column.plain == "directed" else _DIRECTIONS
+        if column.values and all(kind.lower() in meanings for kind in column.values):
+            columns.all.remove(column)
+            return np.array([meanings.get((kind or "").lower(), False) for kind in column.cells])
     styles = {match[1].lower() for match in map(KONECT.match, table.comments) if match}
     if "bip" in styles:
         raise InputError(
@@ -247,14 +242,20 @@ def _directions(table: Table, columns: dict[str, list[str | None]], count: int) 
 
 
 def _note_guesses(table: Table, header: EdgeHeader, ties: Ties, reading: Reading) -> None:
-    if header.named or reading.labels is not None:
+    if header.note:
+        reading.note(header.note)
+    if header.named:
         return
-    if header.has_row:
+    ends = f"columns {header.source + 1} and {header.target + 1} as source and target"
+    if header.has_row and reading.labels is None:
+        guess = "" if reading.ends or header.note else f", and {ends}. --ends chooses others"
         reading.note(
-            f"{table.place(header.span.start - 1)} was read as a header, and columns "
-            f"{header.source + 1} and {header.target + 1} as source and target. "
+            f"{table.place(header.span.start - 1)} was read as a header{guess}. "
             "If it is a tie, give --labels none."
         )
+    elif header.names and not reading.ends and not header.note:
+        reading.note(f"No name tells the ends, so the ties have {ends}. --ends chooses others.")
+    if header.names or reading.labels is not None:
         return
     first, *rest = table.sample(header.span)
     uses = np.bincount(np.r_[ties.sources, ties.targets])
@@ -265,8 +266,8 @@ def _note_guesses(table: Table, header: EdgeHeader, ties: Ties, reading: Reading
             f"{table.place(header.span.start)} ({listed(first[:2])}) was read as a tie. "
             "If it is a header, give --labels columns."
         )
-    if len(first) > 3 and is_counting([row[0] for row in (first, *rest)][:SAMPLE_ROWS]):
+    guessed = not header.source and not reading.ends and not header.note
+    if guessed and len(first) > 3 and is_counting([row[0] for row in (first, *rest)][:SAMPLE_ROWS]):
         reading.note(
-            "Column 1 counts the rows, but was read as the source. "
-            "If it is not, add a header that names source, target and weight."
+            "Column 1 counts the rows, but was read as the source. If it is not, give --ends 2,3."
         )

@@ -13,7 +13,7 @@ from symbolic_balance.readers.building.from_entries import (
     dense_matrix,
     parse_rows,
 )
-from symbolic_balance.readers.building.weights import SIGNS
+from symbolic_balance.readers.building.sign_words import SIGNS
 from symbolic_balance.readers.options import Reading, counted
 from symbolic_balance.readers.tables.matrix_position import (
     Layout,
@@ -36,6 +36,7 @@ def read_grid(table: Table, layout: Layout, reading: Reading, numbers: Numbers) 
         reading.note(layout.note)
     rows = first_column(table, layout.rows) if layout.row_labels else None
     labels, order = _agents(rows, layout.header, size, reading)
+    labels = list(map(str, labels))  # plain text, though it may spell a symbol
     if "" in labels:
         raise InputError(f"Agent {labels.index('') + 1} has no label. Give it one.")
     if labels[-1].casefold() in _MARGINS:

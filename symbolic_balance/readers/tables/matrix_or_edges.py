@@ -39,27 +39,32 @@ def read_table(table: Table, reading: Reading) -> LabelledMatrix:
 
 def _matrix_or_edges(table: Table, reading: Reading, numbers: Numbers) -> LabelledMatrix:
     may_be_edges = reading.format != "matrix" and reading.labels not in ("both", "rows")
-    if reading.format != "edgelist":
+    if reading.format != "edgelist" and not (reading.ends and may_be_edges):
         table = matrix_position.without_row_numbers(table, reading)
         if layout := matrix_position.with_matching_labels(table, reading):
             return read_grid(table, layout, reading, numbers)
     if may_be_edges and (header := edge_header.named(table, reading)):
         return read_edges(table, header, reading, numbers)
+    if not may_be_edges and reading.ends:
+        reading.refuse_columns("A matrix")
     guess = edge_header.by_position(table, reading)
     # A header can be forced on a list of names too, and those are no entries.
     names = reading.labels and may_be_edges and edge_header.joins_names(table, guess)
-    if reading.format == "edgelist" or (may_be_edges and guess.declared) or names:
+    if (
+        reading.format == "edgelist"
+        or names
+        or (may_be_edges and (guess.declared or reading.expects_ties))
+    ):
         return read_edges(table, guess, reading, numbers)
     plausible = may_be_edges and edge_header.is_plausible(table, guess) and not _in_blocks(table)
     layout = (
         None if plausible and guess.names_a_weight else matrix_position.by_shape(table, reading)
     )
     if layout and not (plausible and layout.doubtful and edge_header.is_simple(table, guess)):
+        if may_be_edges and guess.has_row and not layout.row_labels and not reading.labels:
+            edge_header.refuse_if_as_likely(table, guess)
         if reading.format != "matrix" and edge_header.is_simple(table, guess):
-            reading.note(
-                f"A square table of numbers is read as a matrix, though this one could also be "
-                f"{counted(len(guess.span), 'tie')}. For an edge list, give --format edgelist."
-            )
+            edge_header.note_could_be_ties(guess, reading)
         return read_grid(table, layout, reading, numbers)
     if plausible:
         if layout:

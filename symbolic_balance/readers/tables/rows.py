@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from symbolic_balance.errors import InputError
 from symbolic_balance.readers.building.cell_values import is_entry, is_name, is_number
 from symbolic_balance.readers.options import Reading
@@ -96,6 +98,19 @@ class Table:
                 f"Text around the table was skipped: {self.unit.lower()}"
                 f"{'s' * (len(skipped) > 1)} {numbers} ({quoted(text)})."
             )
+
+
+class ColumnTable(Table):
+    """A table that is held by its columns, as a frame is. Its header is kept apart."""
+
+    def __init__(self, columns: Sequence[list[str]], dialect: str, unit: str) -> None:
+        rows = range(len(columns[0]))
+        split = lambda row: [column[row] for column in columns]  # noqa: E731
+        super().__init__(list(rows), np.arange(1, len(rows) + 1), split, dialect, unit=unit)  # type: ignore[arg-type]
+        self.columns = columns
+
+    def even_columns(self, span: range, width: int) -> list[list[str]]:
+        return [column[span.start : span.stop] for column in self.columns]
 
 
 def ends_of(items: Sequence[Any]) -> list[Any]:

@@ -153,10 +153,10 @@ def test_weight_chooses_a_column(read, ties):
 
 
 def test_a_column_of_relations_makes_layers(read, ties):
-    text = "source,target,relation\na,b,friend\nb,c,enemy"
-    with pytest.raises(sb.InputError, match=r"friend, enemy.*--layer"):
+    text = "source,target,relation\na,b,advice\nb,c,gossip"
+    with pytest.raises(sb.InputError, match=r"advice, gossip.*--layer"):
         read(text)
-    assert ties(read(text, layer="friend", negative_layer="enemy")) == {
+    assert ties(read(text, layer="advice", negative_layer="gossip")) == {
         ("a", "b"): 1,
         ("b", "c"): -1,
     }

@@ -1,0 +1,224 @@
+"""Which column holds the weight, the sign or the layer; and a word on each that is left unused."""
+
+from symbolic_balance.errors import InputError
+from symbolic_balance.readers.building.columns import LAYER_NAMES, WEIGHT_NAMES, Column, Columns
+from symbolic_balance.readers.building.sign_words import SIGNS, sign_of
+from symbolic_balance.readers.options import Reading, spelled_flag
+from symbolic_balance.support.text import listed, quoted
+
+_NAMED_WEIGHTS = (*WEIGHT_NAMES[:-1], "w", "sign")  # a magnitude leads, and takes the sign
+_MOST_KINDS = 12  # more distinct words than this are names or comments, and no kinds of tie
+_MOST_WAVES = 100  # more distinct times than this are the moments of events
+_SURE_COUNT = 10  # ties; a shorter run of 1, 2, 3 may well be weights
+
+
+def weight_and_sign(columns: Columns, reading: Reading) -> tuple[Column | None, Column | None]:
+    """The columns that the options name, or else those that the names and the values show."""
+    sign = _asked(columns, reading.sign, "--sign")
+    if reading.weight is not None:
+        return _asked(columns, reading.weight, "--weight"), sign
+    weight = _weight(columns.without(sign), reading)
+    if reading.sign is None:
+        sign = _sign(columns.without(weight), weight, reading)
+    return weight, sign
+
+
+def asked_layer(columns: Columns, reading: Reading) -> Column | None:
+    """The column among whose values --layer and --negative-layer choose."""
+    if not reading.wants_layer:
+        return None
+    wanted = [str(x) for x in (reading.layer, reading.negative_layer) if x is not None]
+    free = columns.without(None if reading.weight is None else columns.find(reading.weight))
+    named = [column for column in free.named(LAYER_NAMES) if column.values]
+    holding = [column for column in free.all if all(map(column.matching, wanted))]
+    # A number might be any weight, so it names a layer only as one of a pair, such as 1 and 0.
+    fitting = [x for x in holding if not x.is_numeric or len(x.values) == len(wanted) == 2]
+    if preferred := [column for column in named if column in holding]:
+        return preferred[0]
+    if len(fitting) > 1:
+        raise InputError(
+            f"{quoted(wanted[0])} is a value of {_called(fitting)}. "
+            f"Say which with {fitting[0].where_flag(wanted[0])}, or delete the other column."
+        )
+    if fitting or named:
+        return (fitting + named)[0]
+    if waves := [column for column in holding if column.is_time]:
+        raise InputError(f"The ties have no layers. Give {waves[0].where_flag(wanted[0])}.")
+    return None
+
+
+def decisive_layer(columns: Columns, weighted: bool, reading: Reading) -> Column | None:
+    """A column whose kinds of tie must not be mixed, since nothing else tells them apart."""
+    bare = not weighted and reading.weight is None and reading.sign is None
+    for column in columns.named(LAYER_NAMES):
+        if len(column.values) > 1 and not column.selected and (bare or column.plain == "layer"):
+            return column
+    return None
+
+
+def note_unused(unused: Columns, weight: Column | None, reading: Reading) -> None:
+    """Name whatever might be a sign or a weight, or might part the ties into networks."""
+    numbers = []
+    for column in unused.all:
+        kinds = listed(column.values, 4)
+        if (column.is_signs or column.is_unit_signs) and (column.has_negatives or column.is_truth):
+            flag = spelled_flag("--sign", column.key)
+            works = weight is None or not weight.has_negatives
+            flag = flag if works else spelled_flag("--weight", column.key)
+            reading.note(f"The signs in {column.called} were left unused. {flag} uses them.")
+        elif column.selected or not column.values:
+            continue
+        elif column.is_numeric and (_may_weigh(column) or column.has_negatives):
+            numbers.append(column)
+        elif len(column.values) < 2:
+            continue
+        elif column.is_time:
+            if column.is_wave or len(column.values) <= _MOST_WAVES:
+                reading.note(
+                    f"Ties of every {column.called} ({kinds}) were read together. "
+                    f"{column.where_flag(column.values[0])} chooses one."
+                )
+        elif column.is_numeric and len(column.values) > 2:
+            numbers += [column] * (not column.is_named_id)
+        elif len(column.values) <= _MOST_KINDS and not column.is_named_id:
+            layers = " --layer and --negative-layer subtract one kind from another, and"
+            reading.note(
+                f"Ties of every {column.called} ({kinds}) were read together."
+                f"{layers * (not reading.layer_is_spent)} "
+                f"{column.where_flag(column.values[0])} keeps one kind."
+            )
+    if numbers:
+        used = f"The weights are from {weight.called}, not" if weight else "No weights were taken"
+        signed = [x for x in numbers if x.has_negatives and not (weight and weight.has_negatives)]
+        signs = f", and {spelled_flag('--sign', signed[0].key)} takes only signs" if signed else ""
+        reading.note(f"{used} from {_called(numbers)}. --weight chooses{signs}.")
+
+
+def _called(columns: list[Column]) -> str:
+    return listed([column.name for column in columns], len(columns))
+
+
+def _asked(columns: Columns, wanted: str | int | None, flag: str) -> Column | None:
+    if wanted is None or str(wanted).lower() == "none":
+        return None
+    if column := columns.find(wanted):
+        return column
+    usable = [x.key for x in columns.all if x.is_numeric or x.is_sign_words]
+    remedy = f"Give {flag} one of: {listed([*usable, 'none'])}" if usable else f"Omit {flag}"
+    raise InputError(f"The ties have no {quoted(wanted)} beside their ends. {remedy}.")
+
+
+def _may_weigh(column: Column) -> bool:
+    if column.is_sign_words:
+        return column.has_negatives or (column.is_numeric and not column.selected)
+    if column.selected and not column.is_signs and not column.is_unit_signs:
+        return False
+    if column.plain == "label":  # a caption in Gephi, but the sign in machine learning
+        return column.is_unit_signs
+    if column.is_named_id or column.plain in ("name", "color", "colour") or column.is_time:
+        return False
+    return column.is_numeric and not (column.counts_rows and len(column.cells) >= _SURE_COUNT)
+
+
+def _weight(columns: Columns, reading: Reading) -> Column | None:
+    candidates = list(filter(_may_weigh, columns.all))
+    presumed = columns.find(columns.presumed) if columns.presumed else None
+    if presumed and not presumed.selected:
+        return _by_position(presumed, candidates, reading)
+    if named := [column for column in columns.named(_NAMED_WEIGHTS) if column.values]:
+        return _informative(named, candidates)
+    sizes = [column for column in candidates if not column.is_signs]
+    if len(sizes) > 1:
+        signs = [column for column in candidates if column.is_signs or column.is_unit_signs]
+        more = f" {spelled_flag('--sign', signs[0].key)} adds signs." if signs else ""
+        raise InputError(
+            f"The weights may be in any of: {_called(sizes)}. "
+            f"Choose with --weight, or give --weight none to count each tie as 1.{more}"
+        )
+    if not candidates:
+        # An empty column of weights is a fault to report, not a list without weights.
+        return next(iter(columns.named(_NAMED_WEIGHTS)), None)
+    chosen = (sizes or candidates)[0]
+    if not chosen.is_signs:
+        reading.note(
+            f"Nothing is called weight, sign or value, so the weights are from {chosen.called}. "
+            f"--weight {'chooses another, or none' if columns.all[1:] else 'none counts each as 1'}."
+        )
+    return chosen
+
+
+def _by_position(column: Column, candidates: list[Column], reading: Reading) -> Column:
+    if column.holds_times or (column.holds_years and candidates):
+        other = f"--weight {candidates[0].key} or " if candidates else ""
+        raise InputError(
+            f"Column {column.number} seems to hold times, not weights. Give {other}--weight none "
+            f"to count each tie as 1, or --weight {column.number} to use it."
+        )
+    if column.holds_years:
+        reading.note(
+            f"Column {column.number} was read as the weights. If it holds years, give "
+            f"--weight none, or {column.where_flag(column.values[0])}."
+        )
+    return column
+
+
+def _informative(named: list[Column], candidates: list[Column]) -> Column:
+    """Gephi gives every tie the weight 1 when the real values came under another name."""
+    best = named[0]
+    others = [column for column in candidates if column is not best and not column.is_signs]
+    if not others or not {*best.values} <= {"1", "1.0"} or best.plain == "sign":
+        return best
+    if also_named := [column for column in named if column in others]:
+        return also_named[0]
+    signed = [column for column in others if column.has_negatives]
+    if len(signed) > 1:
+        raise InputError(
+            f"Every {best.called} is 1, and the opinions may be in any of: {_called(signed)}. "
+            "Choose with --weight."
+        )
+    return signed[0] if signed else best
+
+
+def _sign(columns: Columns, weight: Column | None, reading: Reading) -> Column | None:
+    declared = [
+        column
+        for column in columns.all
+        if column.is_signs and (not column.is_sign_words or SIGNS.keys() >= _lower(column))
+    ]
+    if weight is not None and weight.has_negatives:  # only an outright sign can contradict it
+        return next((column for column in declared if not column.is_truth), None)
+    worded = [x for x in columns.all if x.is_sign_words and x.has_negatives]
+    # An id or a time that holds nothing but 1 and -1 is misnamed.
+    units = [column for column in columns.all if column.is_unit_signs]
+    for found in (declared, worded, units):
+        if any(list(column.cells) != list(found[0].cells) for column in found[1:]):
+            if found is declared and (named := [x for x in found if x.plain == "sign"]):
+                return named[0]
+            raise InputError(
+                f"The signs may be in any of: {_called(found)}. "
+                "Choose with --sign, or give --sign none."
+            )
+        if found:
+            return found[0]
+    for column in columns.all:
+        _refuse_some_signs(column)
+    return None
+
+
+def _lower(column: Column) -> set[str]:
+    return {value.lower() for value in column.values}
+
+
+def _refuse_some_signs(column: Column) -> None:
+    """Hostile ties among kinds that have no sign: neither reading of those is safe."""
+    if len(column.values) > _MOST_KINDS or column.is_numeric:
+        return
+    known = [value for value in column.values if sign_of(value) and value.isalpha()]
+    hostile = any(sign_of(value) == "-1" for value in known)
+    if hostile and 2 * sum(map(column.cells.count, known)) >= len(column.cells):
+        unknown = [value for value in column.values if value not in known]
+        raise InputError(
+            f"In {column.called} there are signs ({listed(known, 4)}) "
+            f"and words that are none ({listed(unknown, 4)}). Keep the ties with a sign by "
+            f"{' '.join(map(column.where_flag, known))}, or ignore the column by --sign none."
+        )
