@@ -140,9 +140,10 @@ def _weight(columns: Columns, reading: Reading) -> Column | None:
         return next(iter(columns.named(_NAMED_WEIGHTS)), None)
     chosen = (sizes or candidates)[0]
     if not chosen.is_signs:
+        choice = "chooses another, or none" if columns.all[1:] else "none counts each tie as 1"
         reading.note(
             f"Nothing is called weight, sign or value, so the weights are from {chosen.called}. "
-            f"--weight {'chooses another, or none' if columns.all[1:] else 'none counts each as 1'}."
+            f"--weight {choice}."
         )
     return chosen
 

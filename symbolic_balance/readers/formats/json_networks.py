@@ -124,7 +124,7 @@ def _flat(item: Any, number: int, noun: str) -> dict[str, str]:
         item = {"id": item}
     if not isinstance(item, dict):
         raise InputError(f"{noun} {number} of the JSON is {quoted(item)}. {_FORMS}")
-    flat = {}
+    flat: dict[str, str] = {}
     for key, value in item.items():
         if key in _NESTS and isinstance(value, dict):
             flat |= {name: _cell(inner) for name, inner in value.items() if name not in item}

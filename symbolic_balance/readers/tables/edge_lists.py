@@ -57,10 +57,9 @@ def read_edges(
     style = "KONECT edge list" if any(map(KONECT.match, table.comments)) else "edge list"
     ties = Ties(labels, sources, targets, mutual, lines, table.unit)
     _note_guesses(table, header, ties, reading)
+    names = dict(enumerate(header.names or []))
     called = [
-        quoted(header.names[end])
-        if any((header.names or [])[end : end + 1])
-        else f"column {end + 1}"
+        quoted(names[end]) if names.get(end) else f"column {end + 1}"
         for end in (header.source, header.target)
     ]
     detail = "from {} to {}".format(*called)
