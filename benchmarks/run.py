@@ -17,6 +17,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 AREAS = {
     "solve": "Blow-up times",
     "sparse": "Sparse networks",
+    "certificates": "Certificates",
     "readers": "Reading files",
     "survey": "Surveys",
     "evolution": "Fixation",

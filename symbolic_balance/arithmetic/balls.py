@@ -13,6 +13,8 @@ from mpmath.libmp import from_man_exp
 from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.arithmetic.result_matrix import ResultMatrix
 
+_PLAIN = (1e-100, 1e100)  # beside an entry of this size, what underflows is of no account
+
 
 def bits_for(digits: int) -> int:
     return math.ceil(digits * math.log2(10))
@@ -54,14 +56,15 @@ def column(values: Iterable[Any]) -> arb_mat:
 
 def norm(matrix: arb_mat) -> arb:
     """A ball around the Frobenius norm."""
-    return sum((x * x for x in matrix.entries()), arb(0)).nonnegative_part().sqrt()
+    if matrix.ncols() > 1:
+        matrix = column(matrix.entries())
+    return (matrix.transpose() * matrix)[0, 0].nonnegative_part().sqrt()
 
 
 def norm_above(matrix: arb_mat) -> arb:
     """An exact number that is at least the Frobenius norm, and so at least the spectral one."""
     with precision(53):
-        bounds = (x.abs_upper() for x in matrix.entries())
-        return sum((x * x for x in bounds), arb(0)).sqrt().upper()
+        return norm(matrix).upper()
 
 
 def radius(matrix: arb_mat) -> arb:
@@ -70,17 +73,21 @@ def radius(matrix: arb_mat) -> arb:
 
 
 def scaled_midpoints(matrix: arb_mat) -> tuple[np.ndarray, int]:
-    """Doubles below 1 and an e such that the midpoints are doubles * 2**e, to rounding."""
-    largest = max(x.abs_upper() for x in matrix.entries())
-    exponent = 0 if largest.is_zero() else magnitude(largest)
+    """Doubles of at most 1 and an e such that the midpoints are doubles * 2**e, to rounding."""
+    shape, entries = (matrix.nrows(), matrix.ncols()), matrix.entries()
+    doubles = list(map(float, entries))
+    if _PLAIN[0] < (largest := max(map(abs, doubles))) < _PLAIN[1]:
+        exponent = math.frexp(largest)[1]
+        return np.ldexp(doubles, -exponent).reshape(shape), exponent
+    size = max(x.mid().abs_upper() for x in entries)
+    exponent = 0 if size.is_zero() else magnitude(size)
     scaled = matrix.mid() * power_of_two(-exponent)
-    doubles = np.array([float(x) for x in scaled.entries()])
-    return doubles.reshape(matrix.nrows(), matrix.ncols()), exponent
+    return np.array(list(map(float, scaled.entries()))).reshape(shape), exponent
 
 
 def midpoint_fraction(ball: arb) -> Fraction:
-    mantissa, exponent = ball.mid().man_exp()
-    return int(mantissa) * Fraction(2) ** int(exponent)
+    mantissa, exponent = map(int, ball.mid().man_exp())
+    return Fraction(mantissa << max(exponent, 0), 1 << max(-exponent, 0))
 
 
 def midpoint_mpf(ball: arb, bits: int) -> mpmath.mpf:

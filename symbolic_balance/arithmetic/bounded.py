@@ -9,37 +9,48 @@ Algorithms, section 3.5). LAPACK only proposes: what it returns is multiplied ou
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 from flint import arb, arb_mat
 
 from symbolic_balance.arithmetic.balls import power_of_two, radius, scaled_midpoints
 
+Bound = TypeVar("Bound", float, np.ndarray)
+
 ROUNDOFF = 2.0**-53
-# Covers the rounding in a bound's own arithmetic, the worst being a sum of n^2 < 2^25 squares.
+# Covers the rounding in a bound's own arithmetic, the worst being a sum of 2^28 squares.
 _INFLATION = 1 + 2.0**-24
-# Covers underflow: n^2 squares that vanish below 2^-1022 hide a norm of at most 2^-498.
+# Covers underflow: that many squares that vanish below 2^-1022 hide a norm of at most 2^-497.
 _UNDERFLOW = 2.0**-480
 
 
-def above(bound: float) -> float:
+def above(bound: Bound) -> Bound:
     """A nonnegative bound that took a few roundings to compute, raised to be safe."""
     return bound * _INFLATION + _UNDERFLOW
 
 
-@dataclass(frozen=True)
-class Bounded:
-    """Stands for a true matrix within ``error`` of ``mid``, in the spectral norm."""
+def _frobenius(mid: Any) -> float:
+    entries = mid.ravel(order="K") if isinstance(mid, np.ndarray) else mid.data
+    return math.sqrt(entries.dot(entries))
 
-    mid: np.ndarray
-    error: float = 0.0
+
+class Bounded:
+    """Stands for a true matrix within ``error`` of ``mid``, in the spectral norm.
+
+    ``mid`` is a dense array, or a sparse one that stores no cell twice.
+    """
+
+    __slots__ = ("_mid_norm", "error", "mid")
+
+    def __init__(self, mid: Any, error: float = 0.0, mid_norm: float | None = None) -> None:
+        self.mid, self.error, self._mid_norm = mid, error, mid_norm
 
     @classmethod
-    def rounded(cls, mid: np.ndarray, error: float) -> Bounded:
+    def rounded(cls, mid: Any, error: float) -> Bounded:
         """For a ``mid`` whose entries have each been rounded once more."""
-        return cls(mid, above(error + 2 * ROUNDOFF * float(np.linalg.norm(mid))))
+        size = above(_frobenius(mid))
+        return cls(mid, above(error + 2 * ROUNDOFF * size), size)
 
     @classmethod
     def from_balls(cls, matrix: arb_mat) -> tuple[Bounded, int]:
@@ -49,9 +60,11 @@ class Bounded:
         # The midpoints were rounded twice: to the working precision, and to doubles.
         return cls.rounded(mid, cls.rounded(mid, spread).error), exponent
 
-    @cached_property
+    @property
     def mid_norm(self) -> float:
-        return above(float(np.linalg.norm(self.mid)))
+        if self._mid_norm is None:
+            self._mid_norm = above(_frobenius(self.mid))
+        return self._mid_norm
 
     @property
     def norm(self) -> float:
@@ -60,7 +73,7 @@ class Bounded:
 
     @property
     def T(self) -> Bounded:
-        return Bounded(self.mid.T, self.error)
+        return Bounded(self.mid.T, self.error, self._mid_norm)
 
     def __add__(self, other: Bounded) -> Bounded:
         return Bounded.rounded(self.mid + other.mid, self.error + other.error)
@@ -78,7 +91,7 @@ class Bounded:
 
     def times(self, other: Bounded, own_norm: float) -> Bounded:
         """The matrix product, given a proved bound on this matrix's spectral norm."""
-        rounding = (len(other.mid) + 1) * ROUNDOFF * self.mid_norm * other.mid_norm
+        rounding = (other.mid.shape[0] + 1) * ROUNDOFF * self.mid_norm * other.mid_norm
         # A B - a b = A (B - b) + (A - a) b
         error = own_norm * other.error + self.error * other.mid_norm + rounding
         return Bounded(self.mid @ other.mid, above(error))
@@ -88,12 +101,17 @@ def eye(size: int) -> Bounded:
     return Bounded(np.eye(size))
 
 
-def top_eigenvalue_above(matrix: Bounded) -> float:
-    """A proved upper bound on the eigenvalues of a matrix whose true value is symmetric."""
+def top_eigenvalue_above(matrix: Bounded, guess: float | None = None) -> float:
+    """A proved upper bound on the eigenvalues of a matrix whose true value is symmetric.
+
+    A ``guess`` that is not too low saves the search for one.
+    """
     size = len(matrix.mid)
     if not math.isfinite(matrix.norm):
         return math.inf
-    ceiling = float(np.linalg.eigvalsh(matrix.mid)[-1]) + 16 * size * ROUNDOFF * matrix.norm
+    if guess is None:
+        guess = float(np.linalg.eigvalsh(matrix.mid)[-1])
+    ceiling = guess + 16 * size * ROUNDOFF * matrix.norm
     slack = Bounded(ceiling * np.eye(size)) - matrix
     try:
         root = Bounded(np.linalg.cholesky(slack.mid))

@@ -1,21 +1,23 @@
-"""Balls around sympy entries such as sqrt(2) or pi."""
+"""Balls around entries: the boundary that no sympy arithmetic crosses.
+
+sympy rewrites what it computes with, and not always rightly: it turns pi**acosh(1 + 1/10**6)/2 into
+1/2. So an entry such as sqrt(2) or pi is only ever read, as the tree that the user gave, and every
+sum of entries is taken in balls.
+"""
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from flint import arb, ctx
 
-from symbolic_balance.arithmetic.balls import (
-    midpoint_fraction,
-    power_of_two,
-    rational_ball,
-    within,
-)
+from symbolic_balance.arithmetic.balls import midpoint_fraction, power_of_two, rational_ball, within
 from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.errors import InputError
 from symbolic_balance.support.scalars import Exact
 from symbolic_balance.support.text import quoted
+from symbolic_balance.support.turns import sympy_turn
 
 _RETRIES = 6  # doublings of the precision, for an expression in which digits cancel
 _GUARD_BITS = 32
@@ -24,26 +26,22 @@ _NARROW = 2.0**-256  # a radius that Arb may keep at both precisions, as for cos
 
 def has_enclosure(entry: Any) -> bool:
     """Whether ball arithmetic covers the entry. If not, mpmath evaluates it, without a proof."""
-    if isinstance(entry, Exact):
-        return True
-    with precision(512):
-        coarse = _enclose(entry)
-    with precision(1024):
-        radius = _enclose(entry).rad()
-    # A ball across a jump of a function is finite, but it never narrows.
-    return coarse.is_finite() and (radius < _NARROW or 2 * radius < coarse.rad())
+    return isinstance(entry, Exact) or _narrows(entry)
 
 
-def entry_ball(entry: Any) -> arb:
-    """A ball around an entry, about as narrow as the working precision."""
-    if isinstance(entry, Exact):
-        return rational_ball(entry)
-    bits = ctx.prec
-    if not has_enclosure(entry):
-        return _evaluated(entry, bits)
-    for retry in range(_RETRIES):
-        with precision((bits + _GUARD_BITS) << retry):
-            ball = _enclose(entry)
+def entry_ball(entry: Any, plus: Any = 0, minus: Any = 0) -> arb:
+    """A ball around ``entry + plus - minus``, about as narrow as the working precision."""
+    terms = (entry, plus, minus)
+    if all(isinstance(term, Exact) for term in terms):
+        return rational_ball(Fraction(entry) + Fraction(plus) - Fraction(minus))
+    bits = working = ctx.prec
+    for retry in range(_RETRIES + 1):
+        # Long numbers can spell a deeper cancellation than the doublings reach.
+        spelt = 2 * sum(map(length, terms)) if retry == _RETRIES else 0
+        working = working + spelt if spelt else (bits + _GUARD_BITS) << retry
+        with precision(working):
+            first, second, third = map(_as_given, terms)
+            ball = first + second - third
         if ball.rel_accuracy_bits() >= bits:
             break
     return ball
@@ -58,25 +56,29 @@ def approximation(entry: Any) -> Fraction:
     return Fraction(0) if ball.contains(0) else midpoint_fraction(ball)
 
 
-def expands_to_zero(difference: Any) -> bool:
-    """By algebra on sums, products and radicals alone.
+def length(entry: Any) -> int:
+    """The bits that it takes to write the entry, or the longest number in it."""
+    if isinstance(entry, Exact):
+        return sum(part.bit_length() for part in entry.as_integer_ratio())
+    if entry.is_Rational:
+        return int(entry.p).bit_length() + int(entry.q).bit_length()
+    return max(map(length, entry.args), default=0)
 
-    Every function is hidden behind a symbol, since sympy takes some tiny arguments for zero.
-    """
-    if isinstance(difference, Exact):
-        return difference == 0
-    from sympy import Dummy
 
-    symbols: dict[Any, Any] = {}
+@lru_cache(maxsize=4096)
+def _narrows(expression: Any) -> bool:
+    with precision(512):
+        coarse = _enclose(expression)
+    with precision(1024):
+        radius = _enclose(expression).rad()
+    # A ball across a jump of a function is finite, but it never narrows.
+    return coarse.is_finite() and (radius < _NARROW or 2 * radius < coarse.rad())
 
-    def hidden(part: Any) -> Any:
-        if part.is_Rational or (part.is_Pow and all(x.is_Rational for x in part.args)):
-            return part
-        if part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer):
-            return part.func(*map(hidden, part.args))
-        return symbols.setdefault(part, Dummy())
 
-    return hidden(difference).expand() == 0
+def _as_given(entry: Any) -> arb:
+    if isinstance(entry, Exact):
+        return rational_ball(entry)
+    return _enclose(entry) if _narrows(entry) else _evaluated(entry, ctx.prec)
 
 
 def _enclose(expression: Any) -> arb:
@@ -88,9 +90,10 @@ def _enclose(expression: Any) -> arb:
 
 def _evaluated(expression: Any, bits: int) -> arb:
     digits = math.ceil((bits + _GUARD_BITS) * math.log10(2))
-    value = expression.evalf(digits, maxn=2 * digits + 1000)  # room for digits that cancel
-    if value.is_zero:
-        return arb(0)
+    with sympy_turn():
+        value = expression.evalf(digits, maxn=2 * digits + 1000)  # room for digits that cancel
+        if value.is_zero:
+            return arb(0)
     if not value.is_Float:
         raise InputError(
             f"{quoted(expression)} does not evaluate to a real number. Give its value."

@@ -5,6 +5,18 @@ from typing import Any
 import mpmath
 import numpy as np
 
+from symbolic_balance.errors import LimitError
+
+MAX_MPMATH_AGENTS = 2_000  # mpmath keeps about 300 bytes for an entry
+
+
+def check_mpmath_size(size: int) -> None:
+    if size > MAX_MPMATH_AGENTS:
+        raise LimitError(
+            f"An mpmath matrix may have {MAX_MPMATH_AGENTS:,} agents, and this one has {size:,}. "
+            "Use outcome().weights for the limit, and trajectory() for X(t)."
+        )
+
 
 class ResultMatrix(mpmath.matrix):
     """An mpmath matrix that numpy and pandas see with its rows and columns.

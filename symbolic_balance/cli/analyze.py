@@ -29,7 +29,7 @@ def analyze(
         typer.Option(
             "--certify/--no-certify",
             help="Prove the answer, or use double precision.",
-            show_default="prove up to 250 agents",
+            show_default="prove up to 1,000 dense agents or 300,000 ties",
         ),
     ] = None,
     exact: Annotated[

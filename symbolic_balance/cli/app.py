@@ -11,7 +11,16 @@ from typing import Annotated, Any
 import typer
 
 from symbolic_balance import __version__
-from symbolic_balance.cli import analyze, derive, fixation, reproduce, survey, threshold, verify
+from symbolic_balance.cli import (
+    analyze,
+    check,
+    derive,
+    fixation,
+    reproduce,
+    survey,
+    threshold,
+    verify,
+)
 from symbolic_balance.cli.output import note
 from symbolic_balance.errors import BalanceError
 
@@ -44,6 +53,7 @@ def _never_aborted(command: Callable[..., None]) -> Callable[..., None]:
 
 for command in (
     analyze.analyze,
+    check.check,
     derive.derive,
     verify.verify,
     survey.survey,

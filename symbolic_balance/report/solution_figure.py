@@ -16,7 +16,7 @@ from symbolic_balance.errors import UndecidedError
 from symbolic_balance.report import style
 from symbolic_balance.solutions import Outcome, Solution
 from symbolic_balance.solutions.estimated.trajectory import double_flow
-from symbolic_balance.solutions.solution import CERTIFY_UP_TO
+from symbolic_balance.solutions.proved.effort import DEFAULT
 from symbolic_balance.support.text import shortened
 
 OPINION_COLOURS = LinearSegmentedColormap.from_list(
@@ -43,7 +43,7 @@ def solution_figure(solutions: Sequence[Solution], *, both_models: bool = False)
             left.set_axis_off()
             right.set_axis_off()
             continue
-        if solution.matrix.size <= CERTIFY_UP_TO:
+        if solution.matrix.size <= DEFAULT.agents_in_balls:
             draw_opinions(left, solution)
             draw_limit(right, solution, outcome)
         else:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -14,6 +15,7 @@ import numpy as np
 
 from symbolic_balance.arithmetic.decimals import decimal_text
 from symbolic_balance.arithmetic.entries import approximation
+from symbolic_balance.arithmetic.result_matrix import check_mpmath_size
 from symbolic_balance.errors import InputError, LimitError, PastBlowupError, UndecidedError
 from symbolic_balance.matrix import LabelledMatrix, check_size
 from symbolic_balance.models import EQUATIONS, Model, as_model
@@ -22,7 +24,10 @@ from symbolic_balance.solutions.answers import Pattern, TimeFinding
 from symbolic_balance.solutions.estimated.dense_pole import EPSILON
 from symbolic_balance.solutions.estimated.trajectory import double_flow
 from symbolic_balance.solutions.outcome import Outcome, describe, html_table, outcome_of
+from symbolic_balance.solutions.proved import effort
 from symbolic_balance.solutions.proved.prover import Prover
+from symbolic_balance.solutions.proved.route import NotProved
+from symbolic_balance.solutions.proved.start import Start
 from symbolic_balance.solutions.times import GUARD_DIGITS, BlowupTime
 from symbolic_balance.support.on_demand import from_report
 from symbolic_balance.support.progress import Progress, as_progress, silent
@@ -34,9 +39,7 @@ if TYPE_CHECKING:
 
 Answer = TypeVar("Answer")
 
-CERTIFY_UP_TO = 250  # agents; above it the default is double precision
-RESCUE_UP_TO = 500  # agents; a matrix that defeats doubles then gets the certificate after all
-MAX_CERTIFIED_AGENTS = 2_000
+RESCUE_UP_TO = 500  # agents; a matrix that defeats doubles then gets every proof after all
 MAX_TRAJECTORY_ENTRIES = 250_000_000  # 2 GB
 _TRAJECTORY_DIGITS = 6  # above 250 agents, a trajectory with fewer comes with a warning
 _MAX_GROWTH = 1e3  # for each agent; a trajectory that loses more is redone in balls
@@ -58,8 +61,9 @@ def solve(
             is one tenth. A float is its exact binary value.
         model: ``"x2"`` or ``"xxt"``.
         shift: Added exactly to every entry, the diagonal included.
-        certify: By default, results are certified up to 250 agents, and in double precision
-            above. True asks for the certificate at any size, and False for double precision.
+        certify: By default, results are certified up to 1,000 dense agents or 300,000 ties, and
+            are in double precision where no proof applies. True asks for the certificate at any
+            size, and False for double precision.
         progress: Called as ``progress(stage, done, total)`` during long work. True draws a bar.
 
     >>> solution = solve([[1, 4], [1, 1]], model="xxt")
@@ -87,14 +91,11 @@ class Solution:
     def __init__(
         self, matrix: LabelledMatrix, model: Model, certify: bool | None, progress: Progress
     ) -> None:
-        if certify and matrix.size > MAX_CERTIFIED_AGENTS:
-            raise LimitError(
-                f"A certificate is limited to {MAX_CERTIFIED_AGENTS:,} agents, and this matrix "
-                f"has {matrix.size:,}. Leave it out, for an answer in double precision."
-            )
         self.matrix, self.model, self._progress = matrix, model, progress
         self._certify = certify
-        self._proves = matrix.size <= CERTIFY_UP_TO if certify is None else certify
+        self._effort = effort.ON_REQUEST if certify else effort.DEFAULT
+        # Whether X(t) is evaluated in balls, and every route is open.
+        self._in_balls = certify is not False and matrix.size <= self._effort.agents_in_balls
 
     def blowup_time(self, digits: int = 30) -> BlowupTime:
         """The first blow-up, to ``digits`` significant digits."""
@@ -126,6 +127,7 @@ class Solution:
         digits = as_digits(digits)
         if self._is_zero:
             raise InputError("X0 = 0 stays zero, so X/|X| has no limit. Give a nonzero matrix.")
+        check_mpmath_size(self.matrix.size)
         limit, doubt = self._ask(lambda solver: solver.limit(digits))
         if doubt:
             warnings.warn(doubt, stacklevel=2)
@@ -137,9 +139,9 @@ class Solution:
         if self._is_zero:
             return mpmath.zeros(self.matrix.size)
         self._require_before_blowup(time)
-        if self._proves:
+        if self._in_balls:
             return self._prover.at(time, digits)
-        from symbolic_balance.solutions.estimated.estimator import as_mpmath, check_mpmath_size
+        from symbolic_balance.solutions.estimated.estimator import as_mpmath
 
         check_mpmath_size(self.matrix.size)
         return as_mpmath(self._in_doubles([time], digits)[0])
@@ -223,7 +225,11 @@ class Solution:
 
     @cached_property
     def _prover(self) -> Prover:
-        return Prover(self.matrix, self.model, self._progress)
+        return Prover(Start(self.matrix, self._progress, self._effort), self.model)
+
+    @cached_property
+    def _rescuer(self) -> Prover:
+        return Prover(Start(self.matrix, self._progress, effort.ON_REQUEST), self.model)
 
     @cached_property
     def _estimator(self) -> Estimator:
@@ -232,19 +238,32 @@ class Solution:
         return Estimator(self.matrix, self.model, self._progress)
 
     def _ask(self, question: Callable[[Prover | Estimator], Answer]) -> Answer:
-        if self._proves:
-            return question(self._prover)
+        """By a proof where one applies, and else in doubles, with a note that says why."""
+        reason = None
+        if self._certify is not False:
+            try:
+                effort.require_within(self._effort, self.matrix)
+                return question(self._prover)
+            except UndecidedError as error:
+                if self._certify or self._in_balls:
+                    raise
+                reason = error.reason if isinstance(error, NotProved) else "a proof reached its cap"
         try:
-            return question(self._estimator)
+            answer = question(self._estimator)
         except UndecidedError as error:
             if self._certify is None and self.matrix.size <= RESCUE_UP_TO:
-                return question(self._prover)
-            if self.matrix.size > MAX_CERTIFIED_AGENTS:
-                raise
+                return question(self._rescuer)
             raise UndecidedError(f"{error} Try certify=True, or --certify.") from None
+        if reason and isinstance(answer, TimeFinding | Pattern):
+            why = (
+                f"No proof was found by default, because {reason}; certify=True or --certify "
+                "tries further."
+            )
+            return replace(answer, doubt=f"{answer.doubt} {why}")
+        return answer
 
     def _require_before_blowup(self, time: Any) -> None:
-        if self._proves:
+        if self._in_balls:
             before = self._prover.is_before_blowup(time)
         else:
             end, moment = self._ask(lambda solver: solver.time(20)), approximation(time)
@@ -270,7 +289,7 @@ class Solution:
                 scaled_time = approximation(time) * Fraction(2) ** exponent
                 x, growth = flow(float(scaled_time) if scaled_time < 10**150 else math.nan)
                 result[place] = start if time == 0 else np.ldexp(x, exponent)
-                if self._proves and not growth < _MAX_GROWTH * max(size, 10):
+                if self._in_balls and not growth < _MAX_GROWTH * max(size, 10):
                     result[place] = np.array(self._prover.at(time, 17).tolist(), dtype=float)
                 else:
                     worst = max(worst, growth)
@@ -279,7 +298,7 @@ class Solution:
                 "X(t) is outside the range of doubles. Use at() with certify=True, or an earlier "
                 "time."
             )
-        if not self._proves:
+        if not self._in_balls:
             from symbolic_balance.solutions.estimated.estimator import shortfall
 
             if doubt := shortfall(worst * EPSILON, digits):

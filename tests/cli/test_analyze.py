@@ -88,7 +88,7 @@ def test_a_large_network_is_summarised(tmp_path):
     ends = np.unique(np.random.default_rng(0).integers(1, 900, (5000, 2)), axis=0)
     (tmp_path / "ties.txt").write_text("".join(f"{i} {j} 1\n" for i, j in ends))
     table = analyze(tmp_path / "ties.txt", "--plot", tmp_path / "o.png")
-    assert "not certified" in table
+    assert "certified" in table and "not certified" not in table
     assert len(table.splitlines()) < 30
 
 

@@ -18,7 +18,7 @@ from symbolic_balance.solutions.proved.route import NotApplicable
 from symbolic_balance.solutions.proved.start import Start
 from symbolic_balance.solutions.proved.x2.polynomial import Polynomial
 from symbolic_balance.solutions.proved.x2.simple_eigenvalue import SimpleEigenvalue
-from symbolic_balance.solutions.proved.xxt import simple_zero
+from symbolic_balance.solutions.proved.xxt import proposals, simple_zero
 from symbolic_balance.solutions.proved.xxt.walk import Walk
 
 seeds = st.integers(0, 2**32)
@@ -84,8 +84,8 @@ def test_a_later_zero_is_not_certified_as_the_first(monkeypatch):
     x[:2, :2], x[2:, 2:] = [[0.9, 0.4], [0.1, 0.2]], [[0.5, 0.3], [0.1, 0.1]]
     slower = x.copy()
     slower[:2, :2] = [[0, 0.15], [-0.15, 0]]
-    honest = simple_zero.xxt_pole
-    monkeypatch.setattr(simple_zero, "xxt_pole", lambda _: honest(slower))
+    honest = proposals.xxt_pole
+    monkeypatch.setattr(proposals, "xxt_pole", lambda _: honest(slower))
     with precision(64), pytest.raises(NotApplicable):
         simple_zero.SimpleZero(Start(as_matrix(x))).time(60)
 

@@ -131,7 +131,7 @@ def test_bad_matrices(matrix, message):
         (lambda: sb.solve(ROWS).at("soon"), "Bad time"),
         (lambda: sb.solve(ROWS).trajectory(0.1), "list of times"),
         (lambda: sb.solve([["1e400"]]).trajectory([0]), "range of doubles"),
-        (lambda: sb.solve(sparse.eye(3000), certify=True), "limited to 2,000"),
+        (lambda: sb.solve(sparse.eye(3000)).limit(), "may have 2,000 agents"),
     ],
 )
 def test_bad_arguments(ask, message):

@@ -38,6 +38,7 @@ class WholeLimit:
 
     matrix: Any  # a sparse array of doubles
     pattern: Pattern
+    exact: dict[tuple[int, int], Any]  # the cells that are not zero, as rationals, at any scale
 
 
 @dataclass(frozen=True)

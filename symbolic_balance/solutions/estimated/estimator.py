@@ -9,7 +9,7 @@ import mpmath
 import numpy as np
 
 from symbolic_balance.arithmetic.result_matrix import ResultMatrix
-from symbolic_balance.errors import LimitError, UndecidedError
+from symbolic_balance.errors import UndecidedError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
 from symbolic_balance.solutions.answers import Pattern, TimeFinding
@@ -20,7 +20,6 @@ from symbolic_balance.solutions.estimated.network import Network
 from symbolic_balance.support.progress import Progress
 from symbolic_balance.support.text import quoted
 
-MAX_MPMATH_AGENTS = 2_000  # mpmath keeps about 300 bytes for an entry
 # What numpy, LAPACK, SuperLU and ARPACK raise when an iteration fails or a number overflows.
 _NUMERICAL_FAILURES = (np.linalg.LinAlgError, ArithmeticError, RuntimeError, ValueError)
 
@@ -54,7 +53,6 @@ class Estimator:
 
     def limit(self, digits: int) -> tuple[mpmath.matrix, str | None]:
         """The limit, and why it may lack those digits."""
-        check_mpmath_size(self._network.size)
         if whole := self._estimate.whole:
             limit = whole.matrix.toarray()
             return as_mpmath(limit / np.linalg.norm(limit)), shortfall(EPSILON, digits)
@@ -119,14 +117,6 @@ def shortfall(error: float, digits: int) -> str | None:
         f"This is in double precision, with an estimated error of {error:.0e} of its norm. "
         "Pass certify=True to solve() for more digits."
     )
-
-
-def check_mpmath_size(size: int) -> None:
-    if size > MAX_MPMATH_AGENTS:
-        raise LimitError(
-            f"An mpmath matrix may have {MAX_MPMATH_AGENTS:,} agents, and this one has {size:,}. "
-            "Use outcome().weights for the limit, and trajectory() for X(t)."
-        )
 
 
 def as_mpmath(doubles: np.ndarray) -> mpmath.matrix:

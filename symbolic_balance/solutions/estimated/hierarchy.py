@@ -185,7 +185,7 @@ def _as_limit(entries: _Entries, rank: int, size: int) -> WholeLimit:
         sides.append((pattern, weights))
     (row_signs, weights), (column_signs, reputations) = sides
     matrix = sparse.csr_array((doubles, (rows, columns)), (size, size))
-    return WholeLimit(matrix, Pattern(rank, row_signs, column_signs, weights, reputations))
+    return WholeLimit(matrix, Pattern(rank, row_signs, column_signs, weights, reputations), entries)
 
 
 def _double(number: fmpq) -> float:

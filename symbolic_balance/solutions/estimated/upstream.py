@@ -51,7 +51,7 @@ def extended(
         others = others[np.argsort(part[others] if transposed else -part[others], kind="stable")]
         rows = sparse.csr_array(network.entries.T if transposed else network.entries)[others]
         system = sparse.csr_array(top.value * sparse.eye_array(len(others)) - rows[:, others])
-        solve = _back_substitution(system, part[others], network.is_dense)
+        solve = back_substitution(system, part[others], network.is_dense)
         vector[others] = solve((rows @ vector)[:, None])[:, 0]
         noise = np.abs(rows @ vector - top.value * vector[others]) + TINY * np.abs(vector).max()
         noise += abs(rows) @ (errors + 4 * EPSILON * np.abs(vector))
@@ -65,7 +65,7 @@ def extended(
     return Factor.of(vector[:, None] / unit, errors / unit + TINY, ~reaches)
 
 
-def _back_substitution(system: Any, part: np.ndarray, is_dense: bool) -> Solver:
+def back_substitution(system: Any, part: np.ndarray, is_dense: bool) -> Solver:
     """For a matrix that is block upper triangular, with a block for each run in ``part``.
 
     Small components are factorised together, which fills nothing in below the blocks.

@@ -1,13 +1,13 @@
 """X' = X X^T in doubles, and with it X' = X X for a symmetric matrix.
 
-The sparse route alternates, as solutions.doubles does, between the lowest eigenvector u of
+The sparse route alternates, as dense_pole does, between the lowest eigenvector u of
 M(t) = D cot(D t) - S and the root of u^T M(t) u. Lanczos finds u, with D cot(D t) applied as a
 Chebyshev series in B = A^T A. Near the cotangent's pole that needs far fewer terms than its
 power series.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
 
@@ -21,6 +21,8 @@ from symbolic_balance.solutions.estimated.dense_pole import EPSILON, xxt_pole
 from symbolic_balance.solutions.estimated.estimate import SAFETY, Estimate, never, projector
 from symbolic_balance.solutions.estimated.network import Network
 from symbolic_balance.support.progress import Progress
+
+Wave = Callable[[np.ndarray], np.ndarray]
 
 MAX_TERMS = 600  # of the Chebyshev series, which reach to 0.05 % from the pole
 _MAX_ROUNDS = 30  # 3 or 4 are usual
@@ -67,32 +69,24 @@ def dense(network: Network) -> Estimate:
 
 
 def sparse(network: Network, progress: Progress) -> Estimate:
-    # With the busiest agents side by side, most of a product's reads stay in the cache.
-    filled = network.entries != 0
-    order = np.argsort(-(filled.sum(axis=0) + filled.sum(axis=1)), kind="stable")
-    flow = _SparseFlow(network.with_entries(network.entries[order][:, order]))
-    vector = krylov.random_vector(network.size, 0)
-    time, tolerance = flow.first_time(vector), krylov.LOOSE**2
-    for done in range(_MAX_ROUNDS):
-        progress(_STAGE, done, max(6, done + 2))
-        product, scale = partial(flow.lifted, time), flow.scale(time)
-        _, vector = krylov.top_pair(product(tolerance), vector, tolerance)
-        previous, time = time, flow.root(vector, time)
-        change = abs(time - previous) / time
-        if tolerance == krylov.TIGHT and change <= SAFETY * EPSILON * scale * time:
-            cluster = krylov.cluster_around(product, vector, scale)
-            if cluster.gap >= 0:
-                break
-            vector = cluster.rival  # another part of the network blows up first
-            time = flow.root(vector, time)
-        # The next time is off by about the square of this change: no need for a better vector.
-        tolerance = max(krylov.TIGHT, min(tolerance, change**2 * krylov.LOOSE))
+    flow = SparseFlow(network)
+    time, vector, change = flow.pole(progress)
+    for _ in range(_MAX_ROUNDS):
+        cluster = krylov.cluster_around(partial(flow.lifted, time), vector, flow.scale(time))
+        if cluster.gap >= 0:
+            break
+        # Another part of the network blows up first.
+        time, vector, change = flow.pole(progress, (flow.root(cluster.rival, time), cluster.rival))
     else:
-        raise UndecidedError(f"The sparse iteration did not settle in {_MAX_ROUNDS} rounds.")
-    kernel = cluster.basis[np.argsort(order)]
+        raise _unsettled()
+    kernel = cluster.basis[flow.places]
     noise = cluster.noise + change / time
     error = flow.norm * noise / cluster.gap if cluster.gap else math.inf
     return projector(time, noise * time, network.ties, network @ kernel, error)
+
+
+def _unsettled() -> UndecidedError:
+    return UndecidedError(f"The sparse iteration did not settle in {_MAX_ROUNDS} rounds.")
 
 
 def _lowest_cluster(
@@ -103,9 +97,15 @@ def _lowest_cluster(
     return vectors[:, :count], float(values[count] - values[0]) if count < len(values) else math.inf
 
 
-class _SparseFlow:
+class SparseFlow:
+    """M(t) as products. Its vectors hold agent i in ``places[i]``, and ``order`` undoes that."""
+
     def __init__(self, network: Network) -> None:
-        entries = network.entries
+        # With the busiest agents side by side, most of a product's reads stay in the cache.
+        filled = network.entries != 0
+        self.order = np.argsort(-(filled.sum(axis=0) + filled.sum(axis=1)), kind="stable")
+        self.places = np.argsort(self.order)
+        entries = network.entries[self.order][:, self.order]
         self._symmetric = network.with_entries(((entries + entries.T) / 2).tocsr())
         self._skew = skew = ((entries - entries.T) / 2).tocsr()
         if not np.abs(skew.data).max(initial=0) > 1e-100:
@@ -118,7 +118,30 @@ class _SparseFlow:
         self._symmetric_norm = krylov.norm_estimate(product, product, network.size)
         self.norm = self._symmetric_norm + self._frequency
 
-    def first_time(self, start: np.ndarray) -> float:
+    def pole(
+        self, progress: Progress, guess: tuple[float, np.ndarray] | None = None
+    ) -> tuple[float, np.ndarray, float]:
+        """A zero of M, its vector, and the last relative change of the time."""
+        vector = krylov.random_vector(len(self.order), 0)
+        time, vector = guess or (self._first_time(vector), vector)
+        tolerance = krylov.LOOSE**2
+        for done in range(_MAX_ROUNDS):
+            progress(_STAGE, done, max(6, done + 2))
+            _, vector = krylov.top_pair(self.lifted(time, tolerance), vector, tolerance)
+            previous, time = time, self.root(vector, time)
+            change = abs(time - previous) / time
+            if tolerance == krylov.TIGHT and change <= SAFETY * EPSILON * self.scale(time) * time:
+                return time, vector, change
+            # The next time is off by about the square of this change: no need for a better vector.
+            tolerance = max(krylov.TIGHT, min(tolerance, change**2 * krylov.LOOSE))
+        raise _unsettled()
+
+    def applied(self, function: Wave, time: float, x: np.ndarray) -> np.ndarray:
+        """f(D t) x, for an even f that has no pole before pi."""
+        terms = zip(self._series(time, function), self._terms(x), strict=False)
+        return sum((coefficient * term for coefficient, term in terms), np.zeros_like(x))
+
+    def _first_time(self, start: np.ndarray) -> float:
         """Near the lower bound on t* from the largest S and D, and clear of the pole."""
         lifted, _ = krylov.top_pair(
             lambda x: self._symmetric @ x + 2 * self.norm * x, start, krylov.LOOSE
@@ -164,8 +187,8 @@ class _SparseFlow:
             low = 0.5 / self.norm  # X cannot blow up before 1/|X0|
         return float(brentq(excess, low, high, xtol=EPSILON * low, rtol=4 * EPSILON))
 
-    def _series(self, time: float) -> np.ndarray:
-        """The Chebyshev coefficients of D cot(D t), for B between 0 and w^2."""
+    def _series(self, time: float, function: Wave | None = None) -> np.ndarray:
+        """The Chebyshev coefficients of f(D t), or else D cot(D t), for B between 0 and w^2."""
         angle = self._frequency * time
         # They fall by the radius of the ellipse through the pole.
         decay = math.acosh(max(1, 2 * (math.pi / angle) ** 2 - 1))
@@ -175,11 +198,11 @@ class _SparseFlow:
                 f"cap of {MAX_TERMS} terms. Self-opinions are very negative here."
             )
 
-        def cotangent(x: np.ndarray) -> np.ndarray:
+        def value(x: np.ndarray) -> np.ndarray:
             angles = angle * np.sqrt((x + 1) / 2)
-            return np.cos(angles) / np.sinc(angles / np.pi) / time
+            return function(angles) if function else np.cos(angles) / np.sinc(angles / np.pi) / time
 
-        return chebyshev.chebinterpolate(cotangent, math.ceil(-math.log(EPSILON) / decay))
+        return chebyshev.chebinterpolate(value, math.ceil(-math.log(EPSILON) / decay))
 
     def _terms(self, x: np.ndarray) -> Iterator[np.ndarray]:
         """T_k(2 B/w^2 - I) x for k = 0, 1, ..."""

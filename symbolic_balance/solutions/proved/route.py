@@ -8,20 +8,32 @@ from typing import Protocol
 import numpy as np
 from flint import arb, arb_mat
 
-from symbolic_balance.arithmetic.balls import (
-    column,
-    identity,
-    magnitude,
-    norm,
-    scaled_midpoints,
-)
+from symbolic_balance.arithmetic.balls import column, magnitude, norm, scaled_midpoints
+from symbolic_balance.errors import UndecidedError
 from symbolic_balance.solutions.answers import UNKNOWN, Pattern
 
 PROBABLY_ZERO_BITS = 200  # a weight this small is worth the exact arithmetic that may prove it zero
 
 
 class NotApplicable(Exception):
-    """This route cannot settle this matrix, and the next one should try."""
+    """This route cannot settle this matrix, and the next one should try.
+
+    Its message, if it has one, can follow the word "because".
+    """
+
+
+class NotProved(UndecidedError):
+    """No route applies within the effort, though doubles may still have an answer."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return (
+            f"No certificate was found, because {self.reason}. Leave out certify=True, or "
+            "--certify, for an answer in double precision."
+        )
 
 
 class Route(Protocol):
@@ -32,8 +44,22 @@ class Route(Protocol):
     def time(self, bits: int) -> arb | None:
         """A ball around t*, with that many correct bits; None if there is no blow-up."""
 
-    def limit(self, bits: int) -> Limit:
+    def limit(self, bits: int) -> AnyLimit:
         """The limit of X/|X|, with that many correct bits relative to its norm."""
+
+
+class AnyLimit(Protocol):
+    """A limit, however it is stored. ``large_limits`` has those that form no n x n matrix."""
+
+    @property
+    def rank(self) -> int: ...
+
+    @property
+    def doubt(self) -> str | None: ...
+
+    def normalised(self) -> arb_mat: ...
+
+    def pattern(self) -> Pattern: ...
 
 
 @dataclass(frozen=True)
@@ -60,7 +86,7 @@ class Limit:
     @classmethod
     def minus_identity(cls, size: int) -> Limit:
         """The limit under X X of an invertible matrix that never blows up."""
-        return cls.of(size, -identity(size))
+        return cls.of(size, arb_mat(size, size, -1))
 
     def normalised(self) -> arb_mat:
         if self.right is None:
@@ -73,8 +99,9 @@ class Limit:
             rows, columns = _nonzero_rows(self.left), _nonzero_rows(transposed)
             weights, reputations = np.linalg.norm(matrix, axis=1), np.linalg.norm(matrix, axis=0)
         else:
-            rows, columns = _signs(self.left), _signs(self.right)
-            weights, reputations = (scaled_midpoints(x)[0][:, 0] for x in (self.left, self.right))
+            columns, reputations = rows, weights = _signs_and_sizes(self.left)
+            if self.right is not self.left:
+                columns, reputations = _signs_and_sizes(self.right)
         return Pattern(self.rank, rows, columns, weights, reputations, self.doubt)
 
 
@@ -94,6 +121,10 @@ def _sign(ball: arb) -> int:
 
 def _signs(vector: arb_mat) -> np.ndarray:
     return np.array([_sign(x) for x in vector.entries()], dtype=np.int8)
+
+
+def _signs_and_sizes(vector: arb_mat) -> tuple[np.ndarray, np.ndarray]:
+    return _signs(vector), scaled_midpoints(vector)[0][:, 0]
 
 
 def _nonzero_rows(matrix: arb_mat) -> np.ndarray:
