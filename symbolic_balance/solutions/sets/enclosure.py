@@ -37,14 +37,14 @@ def enclose(members: MatrixSet, model: Model) -> Enclosure:
 
 
 class Analysis:
-    """The work at the centre, which serves the set and every shrunken copy of it."""
+    """The work at the centre, which serves the set and every stretched copy of it."""
 
     @quietly
-    def __init__(self, members: MatrixSet, model: Model) -> None:
+    def __init__(self, members: MatrixSet, model: Model, *, balance: bool = True) -> None:
         self.is_jacobi = model == "xxt" and not members.symmetric
         self.is_symmetric = self.is_jacobi or members.symmetric  # of the operator
         self.members, self.scaling = members, np.ones(members.size)
-        if not self.is_symmetric:
+        if balance and not self.is_symmetric:
             self.members, self.scaling = members.balanced()
         mode = first_mode(self.members.centre, self.is_jacobi, members.symmetric)
         self.right = None if mode is None else Expansion(self.members, mode)
@@ -68,10 +68,10 @@ def first_mode(matrix: np.ndarray, is_jacobi: bool, symmetric: bool = False) -> 
 
 
 class Enclosure:
-    """What holds for every member, after the set is shrunk towards its centre by ``share``."""
+    """What holds for every member, after the set is stretched about its centre by ``stretch``."""
 
-    def __init__(self, analysis: Analysis, share: float = 1.0) -> None:
-        self._analysis, self._share = analysis, share
+    def __init__(self, analysis: Analysis, stretch: float = 1.0) -> None:
+        self._analysis, self._stretch = analysis, stretch
         self.members = analysis.members
 
     @property
@@ -170,7 +170,7 @@ class Enclosure:
 
     def _confine(self, expansion: Expansion | None) -> Confinement | None:
         try:
-            return None if expansion is None else expansion.confine(self._share)
+            return None if expansion is None else expansion.confine(self._stretch)
         except np.linalg.LinAlgError:
             return None
 
@@ -227,11 +227,11 @@ class Enclosure:
         return zero, zero
 
     @cached_property
-    def _shrunk(self) -> MatrixSet:
-        return self.members.shrunk(self._share)
+    def _stretched(self) -> MatrixSet:
+        return self.members.stretched(self._stretch)
 
     def _wide_rates(self) -> tuple[float, float]:
-        analysis, members = self._analysis, self._shrunk
+        analysis, members = self._analysis, self._stretched
         if members.size == 1 or not members.ties.any():
             centre, spread = float(members.centre[0, 0]), float(members.spread[0, 0])
             low = wide.down(centre - spread) if centre > spread else 0.0
@@ -242,7 +242,7 @@ class Enclosure:
             return max(low for low, _ in each), max(high for _, high in each)
         try:
             if analysis.is_symmetric:
-                return wide.symmetric_rates(members, analysis.right, self._share)
+                return wide.symmetric_rates(members, analysis.right, self._stretch)
             estimate = analysis.right.mode.value if analysis.right else 0.0
             low, high = wide.general_rates(members, estimate)
         except np.linalg.LinAlgError:
@@ -261,7 +261,7 @@ class Enclosure:
         return np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)
 
     def _is_invertible(self) -> bool:
-        members = self._shrunk
+        members = self._stretched
         parts = [np.arange(members.size)] if members.is_complete else self._parts()
         return all(
             Resolvent(Bounded(part.centre), symmetric=True).sigma(0.0) > part.width

@@ -3,7 +3,7 @@
 A member has the operator L + F, the eigenvalue ``value`` + Delta and the eigenvector x + y, with y
 at right angles to x. The numbers in the comments are the steps of docs/theory/sets.rst.
 
-Each method takes a ``share``, and then answers for the set shrunk towards its centre by that
+Each method takes a ``stretch``, and then answers for the set stretched about its centre by that
 factor. The costly terms are linear in it, so they are computed once.
 """
 
@@ -67,7 +67,7 @@ class Affine:
 class Confinement:
     """Every member's largest real eigenvalue has |Delta| <= delta, and |y| <= eta."""
 
-    share: float
+    stretch: float
     delta: float
     eta: float
     remainder: float  # at least |Delta - v . F x|
@@ -81,12 +81,12 @@ class Expansion:
         self._images = [mode.operator.apply(x, mode.x) for x in members.directions]
         self._terms: dict[int, np.ndarray] = {}
 
-    def confine(self, share: float = 1.0) -> Confinement | None:
+    def confine(self, stretch: float = 1.0) -> Confinement | None:
         """Steps 1 to 3. None if the other eigenvalues cannot be kept away."""
-        mode, width = self.mode, above(share * self.members.width)
-        push = above(share * self._push + mode.residual)
-        first_order = above(share * self._first_order)
-        pull, defect = above(share * self._pull), self._left_defect
+        mode, width = self.mode, above(stretch * self.members.width)
+        push = above(stretch * self._push + mode.residual)
+        first_order = above(stretch * self._first_order)
+        pull, defect = above(stretch * self._pull), self._left_defect
         if not math.isfinite(first_order + pull + defect):
             return None
         clearance = mode.clearance(_AMPLE * (width + mode.residual) * float(length(mode.v)))
@@ -102,15 +102,15 @@ class Expansion:
             second_order = above(pull * eta + defect * (1 + eta))
             needed = above((first_order + second_order) / (1 - tilt))
             if needed < delta:
-                return Confinement(share, needed, eta, above(second_order + needed * tilt))
+                return Confinement(stretch, needed, eta, above(second_order + needed * tilt))
             delta = needed
         return None
 
     def rate(self, confined: Confinement) -> Affine:
         """Step 4: the largest real eigenvalue."""
         slopes, loose = self._rate_terms
-        remainder = above(confined.share * loose + confined.remainder)
-        return Affine(self.mode.value, confined.share * slopes, remainder)
+        remainder = above(confined.stretch * loose + confined.remainder)
+        return Affine(self.mode.value, confined.stretch * slopes, remainder)
 
     def weights(self, confined: Confinement, skipped: np.ndarray) -> Affine:
         """Steps 5 and 6: each agent's weight. Those that are skipped get no care."""
@@ -134,10 +134,10 @@ class Expansion:
         remainder[agents[better]] = finer.remainder[better]
         return Affine(centre, slopes, remainder)
 
-    def rayleigh(self, share: float) -> tuple[float, float]:
+    def rayleigh(self, stretch: float) -> tuple[float, float]:
         """For a symmetric L: bounds on x . (L + F) x - value, and on the rest of (L + F) x."""
-        along = share * self._first_order + self.mode.residual
-        return above(along), above(share * self._push + self.mode.residual)
+        along = stretch * self._first_order + self.mode.residual
+        return above(along), above(stretch * self._push + self.mode.residual)
 
     @cached_property
     def _rate_terms(self) -> tuple[np.ndarray, float]:
@@ -206,14 +206,16 @@ class Expansion:
         terms = np.array([self._terms[agent] for agent in agents.tolist()])
         terms = terms.reshape(len(agents), 5 + len(self._images))
         loose, lengths, pulls, defects, overlaps = terms[:, :5].T
-        share, delta, eta = confined.share, confined.delta, confined.eta
-        remainder = share * loose + (share * pulls + defects + delta * lengths) * eta
+        stretch, delta, eta = confined.stretch, confined.delta, confined.eta
+        remainder = stretch * loose + (stretch * pulls + defects + delta * lengths) * eta
         remainder += lengths * self.mode.residual + delta * overlaps + self.mode.noise
-        return share * terms[:, 5:], above(remainder)
+        return stretch * terms[:, 5:], above(remainder)
 
     def _agent_terms(self, agents: np.ndarray) -> np.ndarray:
         mode = self.mode
-        given = mode.sources(agents)
+        chosen = np.zeros((len(agents), self.members.size))
+        chosen[np.arange(len(agents)), agents] = 1
+        given = mode.sources(chosen)
         sources = given - mode.weights[agents, None, None] * mode.x
         left = mode.adjoints(sources)
         lengths, pulls = length(left), self._pulls(left)
@@ -227,9 +229,10 @@ class Expansion:
     def _drift(self, confined: Confinement) -> np.ndarray:
         """Step 6: how far each weight can move. It is small far from where the mode lives."""
         mode, members = self.mode, self.members
-        sizes, spread, coupling, forcing = self._couplings
-        own = np.linalg.norm(mode.x, axis=0)
-        forced = above(confined.share * forcing + confined.delta * own + mode.residual)
+        sizes = abs(members.centre) + members.spread * confined.stretch
+        own, coupling = np.linalg.norm(mode.x, axis=0), mode.operator.coupling(sizes)
+        forcing = confined.stretch * (mode.operator.coupling(members.spread) @ own)
+        forced = above(forcing + confined.delta * own + mode.residual)
         drift, least = np.full(members.size, confined.eta), below(mode.value - confined.delta)
         for _ in range(_MAX_ROUNDS if least > 0 else 0):
             drift, previous = np.minimum(drift, above((coupling @ drift + forced) / least)), drift
@@ -237,13 +240,6 @@ class Expansion:
                 break
         if not mode.weighs_by_rows:
             return drift
-        by_norm = (members.row_norms + members.row_widths) * confined.eta
-        direct = confined.share * (spread @ np.abs(mode.x[0]))
+        by_norm = (members.row_norms + confined.stretch * members.row_widths) * confined.eta
+        direct = confined.stretch * (members.spread @ np.abs(mode.x[0]))
         return above(np.minimum(sizes @ drift, by_norm) + direct + mode.noise)
-
-    @cached_property
-    def _couplings(self) -> tuple[Any, Any, Any, np.ndarray]:
-        members, operator = self.members, self.mode.operator
-        sizes = abs(members.centre) + members.spread
-        forcing = operator.coupling(members.spread) @ np.linalg.norm(self.mode.x, axis=0)
-        return sizes, members.spread, operator.coupling(sizes), forcing

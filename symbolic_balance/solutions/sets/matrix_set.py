@@ -9,11 +9,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from flint import arb_mat
 
-from symbolic_balance.arithmetic.balls import magnitude, power_of_two
 from symbolic_balance.arithmetic.bounded import ROUNDOFF, above
-from symbolic_balance.arithmetic.precision import precision
 
 TINY = 2.0**-1000  # more than a double loses when it underflows
 _POWER_STEPS = 6  # towards the Perron vector of the radii; any positive vector gives a bound
@@ -56,30 +53,6 @@ class MatrixSet:
         excess = math.frexp(largest)[1]
         given = cls(tuple(labels), centre, directions, radii, symmetric, exponent + excess)
         return given._times_powers_of_two(-excess) if excess else given
-
-    @classmethod
-    def from_balls(
-        cls,
-        labels: Sequence[str],
-        centre: arb_mat,
-        directions: Sequence[arb_mat] = (),
-        *,
-        symmetric: bool = False,
-    ) -> MatrixSet:
-        """From finite balls, whose radii join those of the set."""
-        with precision(64):
-            balls = [x for matrix in (centre, *directions) for x in matrix.entries()]
-            largest = max(x.abs_upper() for x in balls)
-            exponent = 0 if largest.is_zero() else magnitude(largest)
-            unit = power_of_two(-exponent)
-            scaled = [x * unit for x in balls]
-            doubles = [float(x) for x in scaled]
-            errors = [(x - near).abs_upper() for x, near in zip(scaled, doubles, strict=True)]
-            bounds = [0.0 if error.is_zero() else float(error) + TINY for error in errors]
-        shape = (-1, len(labels), len(labels))
-        first, *rest = np.reshape(doubles, shape)
-        radii = np.reshape(bounds, shape).sum(axis=0) * (1 + 4 * (len(rest) + 2) * ROUNDOFF)
-        return cls.of(labels, first, rest, radii, symmetric=symmetric, exponent=exponent)
 
     @property
     def size(self) -> int:
@@ -144,11 +117,11 @@ class MatrixSet:
             self, centre=self.centre.T, directions=self.directions.mT, radii=self.radii.T
         )
 
-    def shrunk(self, share: float) -> MatrixSet:
-        """A set that holds this one shrunk towards its centre by a factor of at most 1."""
-        if share == 1:
+    def stretched(self, stretch: float) -> MatrixSet:
+        """A set that holds this one, stretched about its centre by a factor."""
+        if stretch == 1:
             return self
-        radii = np.where(self.spread > 0, np.nextafter(self.spread * share, math.inf), 0.0)
+        radii = np.where(self.spread > 0, np.nextafter(self.spread * stretch, math.inf), 0.0)
         return replace(self, directions=self.directions[:0], radii=radii)
 
     def among(self, agents: np.ndarray) -> MatrixSet:

@@ -26,6 +26,8 @@ from symbolic_balance.solutions.estimated.dense_pole import xxt_pole
 from symbolic_balance.solutions.sets.operators import Plain, dot, jacobi_for, length, times
 from symbolic_balance.solutions.sets.resolvent import Resolvent, below
 
+Factors = tuple[np.ndarray, np.ndarray]  # P and Q, which stand for the n x n matrix P^T Q
+
 _MAX_SEARCH_STEPS = 12  # for the second eigenvalue; 2 or 3 are usual
 _SPARED = 0.03  # the share of the gap that is given up, to end that search early
 
@@ -62,13 +64,26 @@ class Mode:
     def weights(self) -> np.ndarray:
         return self.matrix @ self.x[0] if self.weighs_by_rows else self.x[0]
 
-    def sources(self, agents: np.ndarray) -> np.ndarray:
-        """For each agent, the vector whose product with x is its weight."""
-        sources = np.zeros((len(agents), *self.x.shape))
-        sources[np.arange(len(agents)), 0, agents] = 1
-        if self.weighs_by_rows:
-            sources[:, 0] = times(self.matrix.T, sources[:, 0])
+    def sources(self, shares: np.ndarray) -> np.ndarray:
+        """For each row of shares, the vector whose product with x is that sum of weights."""
+        sources = np.zeros((len(shares), *self.x.shape))
+        sources[:, 0] = times(self.matrix.T, shares) if self.weighs_by_rows else shares
         return sources
+
+    def rate_gradient(self) -> Factors:
+        """Of the eigenvalue, in the entries."""
+        return self.operator.gradient(self.v, self.x)
+
+    def weight_gradient(self, agent: int) -> Factors:
+        """Of the agent's entry of the weights at unit length."""
+        size = np.linalg.norm(self.weights)
+        shares = -self.weights * self.weights[agent] / size**3
+        shares[agent] += 1 / size
+        # The shares are at right angles to the weights, and so is their source to x.
+        first, second = self.operator.gradient(self.adjoints(self.sources(shares[None]))[0], self.x)
+        if not self.weighs_by_rows:
+            return first, second
+        return np.vstack([first, shares]), np.vstack([second, self.x[0]])
 
     def adjoints(self, sources: np.ndarray) -> np.ndarray:
         """For each source at right angles to x, an h that is too, with (value - L^T) h = source."""

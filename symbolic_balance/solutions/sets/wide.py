@@ -29,7 +29,7 @@ def down(number: float) -> float:
 
 
 def symmetric_rates(
-    members: MatrixSet, expansion: Expansion | None, share: float
+    members: MatrixSet, expansion: Expansion | None, stretch: float
 ) -> tuple[float, float]:
     """Where L is symmetric for every member: under X X^T, and for a symmetric set."""
     centre = Bounded(members.centre)
@@ -40,7 +40,7 @@ def symmetric_rates(
     if expansion is None:
         return low, high
     mode = expansion.mode
-    along, across = expansion.rayleigh(share)
+    along, across = expansion.rayleigh(stretch)
     low = max(low, down(mode.value - along))
     if isinstance(mode, JacobiMode):
         high = min(high, up(mode.top_above + members.width))
