@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from symbolic_balance.errors import InputError, LimitError
-from symbolic_balance.support.scalars import Exact, as_fraction
+from symbolic_balance.support.scalars import Exact, Interval, as_fraction, plus
 from symbolic_balance.support.text import listed, quoted
 
 MAX_DENSE_AGENTS = 5_000  # a dense matrix of doubles is then 200 MB, and we hold several
@@ -95,10 +95,8 @@ class LabelledMatrix:
 
     def tolist(self) -> list[list[Any]]:
         """The exact entries: Fractions, or sympy expressions where they are not rational."""
-        return [
-            [(Fraction(x) if isinstance(x, Exact) else x) + self.shift for x in row]
-            for row in self.dense_values().tolist()
-        ]
+        self.require_one_matrix()
+        return [[plus(x, self.shift) for x in row] for row in self.dense_values().tolist()]
 
     def to_sympy(self) -> Any:
         """The exact entries as a sympy Matrix."""
@@ -128,7 +126,19 @@ class LabelledMatrix:
             return frozenset()
         return frozenset().union(*(getattr(x, "free_symbols", ()) for x in self.values.flat))
 
+    @cached_property
+    def has_intervals(self) -> bool:
+        return not self.is_rational and Interval in set(map(type, self.values.flat))
+
+    def require_one_matrix(self) -> None:
+        if self.has_intervals:
+            raise InputError(
+                "Some entries are intervals, so this is a set of matrices, and here one matrix is "
+                "needed. Give exact entries, or ask solve() what holds for the whole set."
+            )
+
     def require_numbers(self) -> None:
+        self.require_one_matrix()
         if self.free_symbols:
             names = listed(sorted(map(str, self.free_symbols)))
             raise InputError(

@@ -3,9 +3,10 @@
 import math
 import numbers
 import re
+from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NoReturn
 
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.support.text import quoted
@@ -21,6 +22,26 @@ _MAX_BITS = math.ceil((MAX_EXPONENT + MAX_NUMBER_LENGTH) * math.log2(10))
 _DECIMAL = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE]([+-]?\d+))?", re.ASCII)
 _FRACTION = re.compile(r"([+-]?\d+) ?/ ?(\d+)", re.ASCII)
 _REMEDY = "Write a finite real number, such as -1, 0.25, 1e-3 or 1/3."
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An entry that may be any number from ``low`` to ``high``, which differ."""
+
+    low: Fraction
+    high: Fraction
+
+    def __abs__(self) -> Any:
+        ends = abs(self.low), abs(self.high)
+        return _interval(0 if self.low < 0 < self.high else min(ends), max(ends))
+
+    def __mul__(self, factor: Exact) -> Any:
+        return _interval(*sorted(end * Fraction(factor) for end in (self.low, self.high)))
+
+    def __lt__(self, other: Any) -> NoReturn:
+        raise InputError("An interval stands where one number is needed. Give an exact number.")
+
+    __gt__ = __lt__
 
 
 def parse_number(text: str) -> Exact:
@@ -45,13 +66,26 @@ def parse_number(text: str) -> Exact:
 
 
 def as_entry(value: Any) -> Any:
-    """An exact number, or a sympy expression where the value is irrational or has symbols."""
+    """An exact number, an interval, or a sympy expression that is irrational or has symbols.
+
+    Nothing is rounded: a float of any width is its exact binary value, and a ball keeps its radius.
+    """
     if isinstance(value, str):
         return parse_number(value)
     if isinstance(value, float) and math.isfinite(value):
         return float(value)
+    if type(value) is int:
+        return _ratio(value, 1)
+    if type(value).__name__ == "AccumulationBounds":
+        return _interval(as_fraction(value.min, "interval"), as_fraction(value.max, "interval"))
     if hasattr(value, "free_symbols"):
         return _from_sympy(value)
+    if type(value).__module__.startswith("flint."):
+        return _from_flint(value)
+    if hasattr(value, "_mpi_"):
+        return _interval(*(_from_binary(end, value) for end in value._mpi_))
+    if type(value).__name__ == "timedelta64":  # which numpy counts among the integers
+        raise InputError(f"{quoted(value)} is not a number. {_REMEDY}")
     if hasattr(value, "_mpf_"):
         return _from_mpmath(value)
     if isinstance(value, Decimal):
@@ -76,6 +110,10 @@ def as_fraction(value: Any, name: str) -> Fraction:
         entry = as_entry(value)
     except InputError as error:
         raise type(error)(f"Bad {name}: {error}") from None
+    if isinstance(entry, Interval):
+        raise InputError(
+            f"Bad {name}: {quoted(value)} is an interval, and one exact number is needed. {_REMEDY}"
+        )
     if not isinstance(entry, Exact):
         raise InputError(f"Bad {name}: {quoted(value)} is not rational. {_REMEDY}")
     return Fraction(entry)
@@ -111,10 +149,39 @@ def _ratio(numerator: int, denominator: int) -> Exact:
     return numerator if denominator == 1 else Fraction(numerator, denominator)
 
 
+def _interval(low: Exact, high: Exact) -> Any:
+    return low if low == high else Interval(Fraction(low), Fraction(high))
+
+
+def _from_flint(value: Any) -> Any:
+    kind = type(value).__name__
+    if kind in ("fmpz", "fmpq"):
+        return _ratio(int(value.numerator), int(value.denominator))
+    if kind == "acb":
+        raise InputError(f"{quoted(value)} is complex, and opinions are real. {_REMEDY}")
+    if kind not in ("arb", "arf"):
+        raise InputError(f"{quoted(value)} is not a number. {_REMEDY}")
+    if not value.is_finite():
+        raise InputError(f"{quoted(value)} is not finite. {_REMEDY}")
+
+    def exactly(part: Any) -> Fraction:
+        mantissa, exponent = map(int, part.man_exp())
+        return Fraction(_from_binary((mantissa < 0, abs(mantissa), exponent, 0), value))
+
+    if kind == "arf":
+        return exactly(value)
+    middle, radius = exactly(value.mid()), exactly(value.rad())
+    return _interval(middle - radius, middle + radius)
+
+
 def _from_mpmath(value: Any) -> Any:
     if type(value).__name__ == "constant":
         return _from_constant(value)
-    sign, mantissa, exponent, _ = value._mpf_
+    return _from_binary(value._mpf_, value)
+
+
+def _from_binary(raw: tuple[Any, ...], value: Any) -> Exact:
+    sign, mantissa, exponent, _ = raw
     if not mantissa and exponent:  # mpmath's spelling of NaN and the infinities
         raise InputError(f"{quoted(value)} is not finite. {_REMEDY}")
     if abs(exponent) > _MAX_BITS:
@@ -138,9 +205,7 @@ def _from_sympy(value: Any) -> Any:
 
     if not isinstance(value, sympy.Expr) or value.is_Matrix:
         raise InputError(f"{quoted(value)} is not a number. {_REMEDY}")
-    value = value.xreplace(
-        {number: sympy.Rational(_from_mpmath(number)) for number in value.atoms(sympy.Float)}
-    )
+    value = _without_floats(value)
     if value.is_Rational:
         return _ratio(int(value.p), int(value.q))
     if value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
@@ -148,3 +213,32 @@ def _from_sympy(value: Any) -> Any:
     if value.is_real is False or (value.free_symbols and value.has(sympy.I)):
         raise InputError(f"{quoted(value)} is complex, and opinions are real. {_REMEDY}")
     return value
+
+
+def _without_floats(expression: Any) -> Any:
+    """The same tree with each Float's exact value. sympy may not evaluate it: it can be wrong."""
+    import sympy
+
+    if isinstance(expression, sympy.Float):
+        return sympy.Rational(*_from_mpmath(expression).as_integer_ratio())
+    if not expression.has(sympy.Float):
+        return expression
+    arguments = list(map(_without_floats, expression.args))
+    try:
+        return expression.func(*arguments, evaluate=False)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{quoted(expression)} holds a Float. Write it as a sympy Rational."
+        ) from None
+
+
+def plus(entry: Any, amount: Fraction) -> Any:
+    """An exact sum, in which a sympy number stays as it was given."""
+    if isinstance(entry, Exact):
+        return Fraction(entry) + amount
+    if not amount:
+        return entry
+    import sympy
+
+    term = sympy.Rational(amount.numerator, amount.denominator)
+    return sympy.Add(term, entry, evaluate=bool(entry.free_symbols))
