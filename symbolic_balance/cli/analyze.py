@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from symbolic_balance.cli import options, reading
+from symbolic_balance.cli import certificate_file, options, reading
 from symbolic_balance.cli.output import note, print_json, progress_display
 from symbolic_balance.errors import InputError
 from symbolic_balance.models import as_models
@@ -41,15 +41,18 @@ def analyze(
         Path | None,
         typer.Option(metavar="FILE", help="Write each agent's faction and weight in the limit."),
     ] = None,
+    certificate: certificate_file.Option = None,
     *,
     how: dict[str, Any],
 ) -> None:
     """When does it blow up, and who ends in which faction?"""
     models, digits, amount = as_models(model), as_digits(digits), as_fraction(shift, "--shift")
-    _check_outputs(file, plot, csv)
+    _check_outputs(file, plot, csv, certificate)
     matrix = reading.load(file, example, how).shifted(amount)
     for message in matrix.notes:
         note(message)
+    if certificate:
+        certificate_file.refuse_early(matrix, models, digits, radius=False)
 
     from symbolic_balance.cli import model_results
     from symbolic_balance.solutions import solve
@@ -69,12 +72,18 @@ def analyze(
             write_csv(stream, outcomes)
     if plot:
         model_results.figure(results).savefig(plot)
+    if certificate:
+        certificate_file.write(certificate, solutions.values(), digits)
 
 
-def _check_outputs(file: str | None, plot: Path | None, csv: Path | None) -> None:
+def _check_outputs(file: str | None, plot: Path | None, *others: Path | None) -> None:
     options.check_plot(plot)
-    if csv and (csv.is_dir() or not csv.parent.is_dir()):
-        raise InputError(f"Cannot write {quoted(csv)}. Name a file in a folder that exists.")
-    for output in (plot, csv):
-        if output and file and output.exists() and Path(file).exists() and output.samefile(file):
+    for output in filter(None, others):
+        if output.is_dir() or not output.parent.is_dir():
+            raise InputError(f"Cannot write {quoted(output)}. Name a file in a folder that exists.")
+    outputs = [output for output in (plot, *others) if output]
+    for output in outputs:
+        if file and output.exists() and Path(file).exists() and output.samefile(file):
             raise InputError(f"{quoted(output)} is the input file. Write to another name.")
+    if len({output.resolve() for output in outputs}) < len(outputs):
+        raise InputError("Two of the files to write have one name. Give each its own.")
