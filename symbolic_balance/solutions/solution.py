@@ -174,6 +174,15 @@ class Solution:
 
         return closed_form(self.matrix, self.model, self._progress)
 
+    def certificate(self, digits: int = 30) -> dict[str, Any]:
+        """A proof of the time and the factions, as plain values that are ready for JSON.
+
+        ``symbolic-balance check`` verifies it, and so does ``checker.py`` without this package.
+        """
+        from symbolic_balance.solutions.certificates import certificate
+
+        return certificate(self, digits, self._progress)
+
     def plot(self) -> Any:
         """A matplotlib Figure of the opinions over time and of the final matrix."""
         return from_report("solution_figure").solution_figure([self])
