@@ -35,7 +35,7 @@ def as_matrix(source: Any) -> LabelledMatrix:
         return from_rows(source.tolist())
     if isinstance(source, np.ndarray):
         return from_array(np.asarray(source))
-    if hasattr(source, "rows") and hasattr(source, "cols"):
+    if hasattr(source, "tolist") and (hasattr(source, "cols") or hasattr(source, "nrows")):
         return from_rows(source.tolist())
     return from_rows(source)
 

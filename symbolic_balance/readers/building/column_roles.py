@@ -73,7 +73,7 @@ def note_unused(unused: Columns, weight: Column | None, reading: Reading) -> Non
         elif len(column.values) < 2:
             continue
         elif column.is_time:
-            if column.is_wave or len(column.values) <= _MOST_WAVES:
+            if column.is_wave or len(column.values) <= min(_MOST_WAVES, len(column.cells) - 1):
                 reading.note(
                     f"Ties of every {column.called} ({kinds}) were read together. "
                     f"{column.where_flag(column.values[0])} chooses one."
@@ -154,6 +154,14 @@ def _by_position(column: Column, candidates: list[Column], reading: Reading) -> 
         raise InputError(
             f"Column {column.number} seems to hold times, not weights. Give {other}--weight none "
             f"to count each tie as 1, or --weight {column.number} to use it."
+        )
+    others = [x for x in candidates if x is not column and not x.is_signs]
+    signed = [x for x in others if x.has_negatives and not x.is_unit_signs]
+    rivals = others if column.counts_rows else [] if column.has_negatives else signed
+    if rivals and column.is_numeric:
+        raise InputError(
+            f"The weights may be in {column.called} or in {rivals[0].called}. "
+            f"Choose with --weight {column.number} or --weight {rivals[0].number}."
         )
     if column.holds_years:
         reading.note(

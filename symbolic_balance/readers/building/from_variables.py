@@ -156,15 +156,16 @@ def _from_sparse(
             if (np.diff(array.indptr) < 0).any():
                 raise ValueError("its index pointers decrease")
         array = array.tocoo(copy=True)
-        array.sum_duplicates()
     gaps = np.isnan(array.data) & (reading.missing is not None)
     array.data[gaps] = 0
     matrix = from_sparse(array)
     values = matrix.values
+    assert matrix.coordinates is not None
     if gaps.any():
         values = values.astype(object)
-        values[gaps] = reading.missing
+        cells = matrix.coordinates[0].astype(np.int64) * len(labels) + matrix.coordinates[1]
+        open_cells = array.row[gaps].astype(np.int64) * len(labels) + array.col[gaps]
+        values[np.isin(cells, open_cells)] = reading.missing
         reading.note(f"--missing gave the value {reading.missing} to each NaN.")
-    assert matrix.coordinates is not None
     ties = Ties(labels, *matrix.coordinates, np.zeros(len(values), dtype=bool))
     return sparse_matrix(ties, values, reading, f"sparse {read_as}")

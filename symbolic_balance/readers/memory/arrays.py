@@ -1,6 +1,7 @@
 """Nested lists, numpy arrays and scipy's sparse arrays: matrices that leave nothing to guess."""
 
 from collections.abc import Iterable, Mapping, Sequence, Set
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -88,12 +89,36 @@ def from_rows(rows: Any) -> LabelledMatrix:
 
 def from_sparse(sparse: Any) -> LabelledMatrix:
     check_square(sparse.shape, dense=False)
-    ties = sparse.tocoo(copy=True)
-    ties.sum_duplicates()
-    labels = numbered(ties.shape[0])
+    ties = sparse.tocoo()
+    size = ties.shape[0]
+    labels = numbered(size)
     if _doubles_are_exact(ties.data):
         values = ties.data.astype(float)
     else:
         cells = zip(_real_where_possible(ties.data), ties.row, ties.col, strict=True)
         values = object_array([_entry(value, labels, i, j) for value, i, j in cells])
-    return LabelledMatrix(labels, values, (ties.row, ties.col), read_as="sparse matrix")
+    keys = ties.row.astype(np.int64) * size + ties.col
+    order = np.argsort(keys, kind="stable")
+    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    values, firsts = values[order], order[starts]
+    if len(starts) < len(keys):
+        logical = ties.data.dtype == bool
+        values = np.maximum.reduceat(values, starts) if logical else _sums(values, starts)
+    coordinates = ties.row[firsts], ties.col[firsts]
+    return LabelledMatrix(labels, values, coordinates, read_as="sparse matrix")
+
+
+def _sums(values: np.ndarray, starts: np.ndarray) -> np.ndarray:
+    """A cell that is stored twice is the sum, which scipy would round or let overflow."""
+    if values.dtype != object:
+        with np.errstate(over="ignore"):
+            small = np.abs(values).sum() < 2**53 and (values == np.rint(values)).all()
+        if small:
+            return np.add.reduceat(values, starts)
+        if not np.isfinite(values).all():  # for the error, which names the cell
+            return np.add.reduceat(np.where(np.isfinite(values), 0, np.abs(values)), starts)
+    sizes = np.diff(starts, append=len(values))
+    sums = values[starts].astype(object)
+    for run in np.flatnonzero(sizes > 1).tolist():
+        sums[run] = sum(map(Fraction, values[starts[run] : starts[run] + sizes[run]].tolist()))
+    return sums

@@ -92,10 +92,8 @@ def _ties(frame: Any, reading: Reading) -> LabelledMatrix | None:
         worded = edge_header.joins_names(table, header) and not (square and len(levels) == 1)
         likely = edge_header.is_plausible(table, header)
         if square and not worded and not (likely and header.names_a_weight):
-            if numbered and not _counts(frame.columns):
-                edge_header.refuse_if_as_likely(table, header)
-            elif numbered and edge_header.is_simple(table, header):
-                edge_header.note_could_be_ties(header, reading)
+            if numbered:
+                edge_header.doubt_matrix(table, header, reading)
             return None
         if not likely and not worded:
             ends = " If each row is a tie, give --format edgelist." * (len(names) > 1)

@@ -19,6 +19,7 @@ from symbolic_balance.readers.building.columns import (
     Column,
     plain_name,
 )
+from symbolic_balance.readers.building.sign_words import sign_of
 from symbolic_balance.readers.options import spelled_flag
 from symbolic_balance.readers.tables.rows import SAMPLE_ROWS, Table, filled_count
 from symbolic_balance.support.text import listed, quoted
@@ -125,6 +126,14 @@ def names_tie_columns(names: list[str]) -> bool:
     return any(plain_name(name) in (*WEIGHT_NAMES, *SIGN_NAMES, "wave") for name in names)
 
 
+def hints_at_ties(names: list[str]) -> bool:
+    """Whether a header has an id, a year or an opinion, or just two names as in group1, group2."""
+    plain = list(map(plain_name, names))
+    stems = [name[:-1] for name in plain if re.fullmatch(r"\D{2,}\d", name)]
+    twins = len(stems) == 2 and stems[0] == stems[1]
+    return twins or any(x in (*_NEVER_ENDS, "id") or (x[3:] and sign_of(x)) for x in plain if x)
+
+
 class _Side(Column):
     """A column as a candidate for an end."""
 
@@ -179,7 +188,7 @@ class _Pair:
         fit *= (len(pairs) + 0.01) / len(self.source.cells)
         for side in self.sides:
             fit /= _SURE if side.is_id or side.is_measure or side.counts_rows else 1
-        stems = [re.fullmatch(r"(.+)[12ab]", side.plain) for side in self.sides]
+        stems = [re.fullmatch(r"(.*)[12ab]", side.plain) for side in self.sides]
         twins = stems[0] and stems[1] and stems[0][1] == stems[1][1] != "column"
         return fit * _DOUBT if twins else fit
 
@@ -210,7 +219,7 @@ def by_data(table: Table, span: range, names: list[str] | None, width: int, firs
     rivals = [
         _Pair(a, b)
         for a, b in combinations(free, 2)
-        if a.is_words == b.is_words and {a, b} != {*usual.sides}
+        if a.is_words == b.is_words and {a, b} != {*usual.sides} and not b.is_id
     ]
     judged = [(pair, kind) for pair in rivals if (kind := _judge(usual, pair, sides))]
     if not judged:
@@ -290,6 +299,7 @@ def _judge(usual: _Pair, rival: _Pair, sides: list[_Side]) -> str | None:
         or side.is_id
         or side.counts_rows
         or len(side.kinds) < fewest
+        or (not usual.shared and rival.shared > 1)
         for side in displaced
     ):
         words = all(side.is_words for side in usual.sides)

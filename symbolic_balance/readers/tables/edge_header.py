@@ -187,28 +187,27 @@ def is_simple(table: Table, header: EdgeHeader) -> bool:
     return _is_simple([row[:2] for row in table.sample(header.span)])
 
 
-def note_could_be_ties(header: EdgeHeader, reading: Reading) -> None:
-    reading.note(
-        f"A square table of numbers is read as a matrix, though this one could also be "
-        f"{counted(len(header.span), 'tie')}. For an edge list, give --format edgelist."
-    )
-
-
-def refuse_if_as_likely(table: Table, header: EdgeHeader) -> None:
-    """A square of numbers under words may be a matrix of those agents, or as many ties."""
-    if header.width > MOST_BARE_COLUMNS or header.width < 3 or not header.names:
+def doubt_matrix(table: Table, header: EdgeHeader, reading: Reading) -> None:
+    """A small square of numbers may be as many ties. Say so, or refuse if that is as likely."""
+    rows = _from_source(table, header)
+    pairs = [row[:2] for row in rows]
+    if not 2 < header.width <= MOST_BARE_COLUMNS or not _is_simple(pairs):
         return
-    rows = table.sample(header.span)
-    if any(len(row) != header.width for row in rows) or len(rows) != header.width:
-        return
-    pairs = [row[:2] for row in _from_source(table, header)]
-    ends = [{pair[end] for pair in pairs} for end in (0, 1)]
-    symmetric = rows == [list(column) for column in zip(*rows, strict=True)]
-    even_diagonal = len({row[place] for place, row in enumerate(rows)}) == 1
-    if _is_simple(pairs) and ends[0] & ends[1] and not symmetric and not even_diagonal:
+    names = header.names if header.names and not is_numbering(header.names) else []
+    shared = {source for source, _ in pairs} & {target for _, target in pairs}
+    signed = any(cell.startswith("-") for row in rows for cell in row[2:])
+    # Agents have capitals or numbers more often than columns do.
+    common_nouns = all(len(name) > 2 and name.isalpha() and name.islower() for name in names)
+    likely = edge_ends.hints_at_ties(names) or (common_nouns and shared and signed)
+    if likely and len(names) == len(rows) and reading.labels is None:
         raise InputError(
-            f"The table may be a matrix of the agents {listed(header.names)}, or "
-            f"{len(rows)} ties. Give --format matrix or --format edgelist."
+            f"The table may be a matrix of the agents {listed(names)}, or {len(rows)} ties. "
+            "Give --format matrix or --format edgelist."
+        )
+    if shared or is_simple(table, header):
+        reading.note(
+            f"A square table of numbers is read as a matrix, though this one could also be "
+            f"{counted(len(header.span), 'tie')}. For an edge list, give --format edgelist."
         )
 
 

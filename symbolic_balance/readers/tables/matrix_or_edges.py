@@ -61,10 +61,8 @@ def _matrix_or_edges(table: Table, reading: Reading, numbers: Numbers) -> Labell
         None if plausible and guess.names_a_weight else matrix_position.by_shape(table, reading)
     )
     if layout and not (plausible and layout.doubtful and edge_header.is_simple(table, guess)):
-        if may_be_edges and guess.has_row and not layout.row_labels and not reading.labels:
-            edge_header.refuse_if_as_likely(table, guess)
-        if reading.format != "matrix" and edge_header.is_simple(table, guess):
-            edge_header.note_could_be_ties(guess, reading)
+        if reading.format != "matrix":
+            edge_header.doubt_matrix(table, guess, reading)
         return read_grid(table, layout, reading, numbers)
     if plausible:
         if layout:
