@@ -1,10 +1,11 @@
 """The claims of the paper as executable checks, a module per section, and tools for your own.
 
 :func:`verify` checks the paper's claims. To state another, decorate a function with
-:func:`claim` and let it yield checks: :func:`identity`, :func:`exhaustive`, :func:`instances`,
-:func:`sampled` or :func:`interval`.
+:func:`claim` and let it yield checks: :func:`identity`, :func:`everywhere`, :func:`exhaustive`,
+:func:`instances`, :func:`sampled` or :func:`interval`.
 """
 
+from proofs_checks.framework.boxes import everywhere
 from proofs_checks.framework.claims import Claim, Erratum, Verdict, claim
 from proofs_checks.framework.evidence import Budget, Check, Evidence
 from proofs_checks.framework.findings import agree, expect
@@ -24,6 +25,7 @@ __all__ = [
     "agree",
     "claim",
     "claim_titles",
+    "everywhere",
     "exhaustive",
     "expect",
     "identity",

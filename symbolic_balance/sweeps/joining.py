@@ -1,0 +1,132 @@
+"""From the patches that bisection leaves to pieces and gaps, and the kind of each change."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from symbolic_balance.solutions.answers import UNKNOWN, Pattern
+from symbolic_balance.solutions.outcome import outcome_of
+from symbolic_balance.support.text import listed
+from symbolic_balance.sweeps.boxes import Box
+from symbolic_balance.sweeps.cells import UNDEFINED, UNSIGNED, Patch, Signs
+from symbolic_balance.sweeps.result import Gap, Kind, Piece
+
+UNEXAMINED = "The work stopped before it came here."
+
+# An agent that is undecided over this share of the range is listed so in the pieces. Any other
+# is near a crossing, and makes a gap.
+_LASTING = Fraction(1, 20)
+# Two modes that part by less than rounding allow no proof. Near a double eigenvalue of X X, that
+# can be the square root of the rounding. A wider gap may hold anything, and gets no kind.
+_NARROW = Fraction(1, 10**5)
+
+
+@dataclass(frozen=True)
+class Joined:
+    pieces: list[Piece]
+    gaps: list[Gap]
+    phases: list[Signs]
+
+
+def joined(
+    patches: list[Patch], labels: tuple[str, ...], whole: Box, tolerance: Fraction
+) -> Joined:
+    """The patches must cover the whole box."""
+    patches = _with_passing_doubts_as_trouble(sorted(patches, key=lambda x: x.box), whole)
+    on_a_line = len(whole.low) == 1
+    if on_a_line:
+        runs = [list(run) for _, run in groupby(patches, _proved)]
+    else:
+        runs = [[patch] for patch in patches]
+    proved = [_proved(run[0]) for run in runs]
+    boxes = [Box.around([patch.box for patch in run]) for run in runs]
+
+    shares: dict[Signs, Fraction] = {}
+    for signs, box in zip(proved, boxes, strict=True):
+        if signs is not None:
+            shares[signs] = shares.get(signs, Fraction(0)) + box.share(whole)
+    phases = list(shares) if on_a_line else sorted(shares, key=lambda signs: -shares[signs])
+    outcomes = {signs: _outcome(signs, number, labels) for number, signs in enumerate(phases, 1)}
+
+    pieces, gaps, neighbours = [], [], [None, *proved, None]
+    for place, (run, signs, box) in enumerate(zip(runs, proved, boxes, strict=True)):
+        ends = (box.low[0], box.high[0]) if on_a_line else (box.low, box.high)
+        if signs is not None:
+            pieces.append(Piece(*ends, **outcomes[signs]))
+            continue
+        before, after = (neighbours[place], neighbours[place + 2]) if on_a_line else (None, None)
+        narrow = box.share(whole) <= max(_NARROW, 10 * tolerance)
+        gaps.append(Gap(*ends, *_change(run, before, after, narrow, labels)))
+    return Joined(pieces, gaps, phases)
+
+
+def _proved(patch: Patch) -> Signs | None:
+    return None if patch.trouble else patch.signs
+
+
+def _with_passing_doubts_as_trouble(patches: list[Patch], whole: Box) -> list[Patch]:
+    doubted: Counter[int] = Counter()
+    for patch in patches:
+        if signs := _proved(patch):
+            for agent in np.flatnonzero(signs.undecided):
+                doubted[agent] += patch.box.share(whole)  # type: ignore[assignment]
+    passing = [agent for agent, share in doubted.items() if share < _LASTING]
+    return [
+        replace(x, trouble=UNSIGNED)
+        if (signs := _proved(x)) and signs.undecided[passing].any()
+        else x
+        for x in patches
+    ]
+
+
+def _outcome(signs: Signs, phase: int, labels: tuple[str, ...]) -> dict[str, Any]:
+    rows, columns = signs.array
+    unweighted = np.zeros(len(labels))
+    outcome = outcome_of(Pattern(signs.rank, rows, columns, unweighted, unweighted), labels)
+    names = ("balanced", "rank", "factions", "neutral", "undecided", "splits")
+    return {"phase": phase, "blows_up": signs.blows_up} | {x: getattr(outcome, x) for x in names}
+
+
+def _change(
+    run: list[Patch],
+    before: Signs | None,
+    after: Signs | None,
+    narrow: bool,
+    labels: tuple[str, ...],
+) -> tuple[Kind, list[str], str]:
+    troubles = list(dict.fromkeys(patch.trouble or "" for patch in run))
+    if UNDEFINED in troubles:
+        return "undefined", [], UNDEFINED
+    if before and after and before != after:
+        if before.blows_up != after.blows_up:
+            if before.blows_up:
+                return "blow-up lost", [], "The blow-up is lost."
+            return "blow-up gained", [], "A blow-up sets in."
+        inside = [patch.signs for patch in run if patch.signs]
+        if len(inside) == len(run):
+            if agents := [labels[agent] for agent in _crossing(before, inside, after)]:
+                one, many = "Agent {} crosses over.", "Agents {} cross over."
+                return "crossing", agents, (many if agents[1:] else one).format(listed(agents))
+        elif narrow and before.blows_up and UNEXAMINED not in troubles:
+            return "overtaking", [], "Another mode overtakes."
+    return "unproved", [], " ".join(troubles)
+
+
+def _crossing(before: Signs, inside: list[Signs], after: Signs) -> list[int]:
+    """The agents whose sign differs at the two ends, given one leading mode all the way.
+
+    An agent whose weight is nowhere zero tells which side is which at the far end.
+    """
+    steady = np.all([np.abs(signs.array[0]) == 1 for signs in (before, *inside, after)], axis=0)
+    if not steady.any():
+        return []
+    first, last, anchor = before.array, after.array, int(np.argmax(steady))
+    turned = last * first[0, anchor] * last[0, anchor]
+    differs = (first != turned) & (first != UNKNOWN) & (last != UNKNOWN)
+    return np.flatnonzero(differs.any(axis=0)).tolist()
