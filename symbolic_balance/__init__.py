@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from symbolic_balance.solutions import Solution as Solution
     from symbolic_balance.solutions import solve as solve
     from symbolic_balance.surveys import survey as survey
+    from symbolic_balance.sweeps import sweep as sweep
     from symbolic_balance.symbolic import derive as derive
     from symbolic_balance.symbolic import t as t
 
@@ -55,6 +56,7 @@ _HOMES = {
     "derive": "symbolic",
     "integrate": "integration",
     "survey": "surveys",
+    "sweep": "sweeps",
     "fixation": "evolution",
     "threshold": "evolution",
 }

@@ -35,13 +35,12 @@ def drawn(function: Draw, seed: int, number: int) -> Any:
 def _wrong_shape(example: Any) -> str | None:
     if example is None:
         return "nothing"
+    shape: tuple[int, ...] = getattr(example, "shape", ())
     if isinstance(example, list):
         try:
             shape = np.shape(example)
         except ValueError:
             return "rows of different lengths"
-    else:
-        shape = getattr(example, "shape", ())
     if shape == () or (len(shape) == 2 and shape[0] == shape[1] > 0):
         return None
     return f"the shape {tuple(shape)}"

@@ -13,7 +13,6 @@ from functools import cached_property
 from typing import Any
 
 from flint import arb
-from symbolic_balance.solutions.sets.enclosure import Enclosure, enclose
 
 from proofs_checks.framework.quantities import Quantity, StandIn, Time, Trial
 from symbolic_balance.arithmetic.balls import power_of_two, within
@@ -21,6 +20,7 @@ from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
 from symbolic_balance.solutions import Outcome, Solution, solve
 from symbolic_balance.solutions.outcome import Split, outcome_of
+from symbolic_balance.solutions.sets.enclosure import Enclosure, enclose
 from symbolic_balance.support.scalars import as_fraction
 from symbolic_balance.support.text import listed
 from symbolic_balance.sweeps.boxes import Box

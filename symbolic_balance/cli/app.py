@@ -18,6 +18,7 @@ from symbolic_balance.cli import (
     fixation,
     reproduce,
     survey,
+    sweep,
     threshold,
     verify,
 )
@@ -54,6 +55,7 @@ def _never_aborted(command: Callable[..., None]) -> Callable[..., None]:
 for command in (
     analyze.analyze,
     check.check,
+    sweep.sweep,
     derive.derive,
     verify.verify,
     survey.survey,

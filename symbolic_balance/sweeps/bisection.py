@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
@@ -63,7 +63,7 @@ class Bisection(Generic[Cell, Finding]):
         except KeyboardInterrupt:
             self.stopped = self.stopped or "interrupted"
 
-    def _round(self, pool: Pool, size: int) -> Iterator[float]:
+    def _round(self, pool: Pool, size: int) -> Generator[float, None, None]:
         """Takes the cells that wait now, in tasks of this size, and yields the time of each."""
         cells = list(islice(self.waiting, self.budget - self.examined))
         size = min(size, len(cells) // 8 + 1)

@@ -67,8 +67,9 @@ class Box:
 
 def as_range(name: str, given: Any) -> tuple[Fraction, Fraction]:
     """A caller's bounds for one parameter."""
+    pair: Any = None if isinstance(given, str | set | dict) else given
     try:
-        low, high = () if isinstance(given, str | set | dict) else given
+        low, high = pair
     except (TypeError, ValueError):
         raise InputError(
             f"The range of {quoted(name)} cannot be {quoted(given)}. Give two numbers, the low "

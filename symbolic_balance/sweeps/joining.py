@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import groupby
@@ -56,13 +56,13 @@ def joined(
 
     pieces, gaps, neighbours = [], [], [None, *proved, None]
     for place, (run, signs, box) in enumerate(zip(runs, proved, boxes, strict=True)):
-        ends = (box.low[0], box.high[0]) if on_a_line else (box.low, box.high)
+        start, end = (box.low[0], box.high[0]) if on_a_line else (box.low, box.high)
         if signs is not None:
-            pieces.append(Piece(*ends, **outcomes[signs]))
+            pieces.append(Piece(start, end, **outcomes[signs]))
             continue
         before, after = (neighbours[place], neighbours[place + 2]) if on_a_line else (None, None)
         narrow = box.share(whole) <= max(_NARROW, 10 * tolerance)
-        gaps.append(Gap(*ends, *_change(run, before, after, narrow, labels)))
+        gaps.append(Gap(start, end, *_change(run, before, after, narrow, labels)))
     return Joined(pieces, gaps, phases)
 
 
@@ -71,11 +71,11 @@ def _proved(patch: Patch) -> Signs | None:
 
 
 def _with_passing_doubts_as_trouble(patches: list[Patch], whole: Box) -> list[Patch]:
-    doubted: Counter[int] = Counter()
+    doubted: dict[int, Fraction] = defaultdict(Fraction)
     for patch in patches:
         if signs := _proved(patch):
-            for agent in np.flatnonzero(signs.undecided):
-                doubted[agent] += patch.box.share(whole)  # type: ignore[assignment]
+            for agent in np.flatnonzero(signs.undecided).tolist():
+                doubted[agent] += patch.box.share(whole)
     passing = [agent for agent, share in doubted.items() if share < _LASTING]
     return [
         replace(x, trouble=UNSIGNED)
