@@ -14,7 +14,7 @@ from typing import Any
 
 from flint import arb, fmpq_poly
 
-from symbolic_balance.solutions.comparisons.algebraic import Algebraic, UnprovedError
+from symbolic_balance.arithmetic.algebraic import Algebraic, UnprovedError
 
 _MAX_MULTIPLES = 48  # of the arctangents that are added up in one proof
 

@@ -14,15 +14,15 @@ from typing import Any
 import numpy as np
 from flint import arb, fmpq, fmpq_mat, fmpq_poly
 
-from symbolic_balance.matrix import LabelledMatrix, object_array
-from symbolic_balance.models import Model
-from symbolic_balance.solutions.comparisons.algebraic import (
+from symbolic_balance.arithmetic.algebraic import (
     MAX_DEGREE,
     Algebraic,
     UnprovedError,
     factors,
     may_vanish,
 )
+from symbolic_balance.matrix import LabelledMatrix, object_array
+from symbolic_balance.models import Model
 from symbolic_balance.solutions.comparisons.arctangents import (
     ArctangentSum,
     algebraic_from_sympy,

@@ -13,13 +13,13 @@ from typing import Any
 
 from flint import arb
 
+from symbolic_balance.arithmetic.algebraic import UnprovedError
 from symbolic_balance.arithmetic.balls import bits_for, midpoint_fraction, rational_ball
 from symbolic_balance.arithmetic.entries import entry_ball, has_enclosure
 from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.errors import LimitError, UndecidedError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
-from symbolic_balance.solutions.comparisons.algebraic import UnprovedError
 from symbolic_balance.solutions.comparisons.arctangents import ArctangentSum, from_sympy
 from symbolic_balance.solutions.comparisons.exact_times import Structure
 from symbolic_balance.support.scalars import MAX_DIGITS, Exact, as_entry
