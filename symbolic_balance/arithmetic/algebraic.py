@@ -111,10 +111,10 @@ def _eliminated(first: Algebraic, second: Algebraic, *, adding: bool) -> fmpq_po
     if p.degree() * q.degree() > MAX_DEGREE:
         raise UnprovedError
     t, y = fmpq_mpoly_ctx.get(("t", "y"), "lex").gens()
-    at_first = sum(c * y**k for k, c in enumerate(p.coeffs()))
+    at_first: Any = sum(c * y**k for k, c in enumerate(p.coeffs()))
     at_second = sum(
         c * ((t - y) ** k if adding else t**k * y ** (q.degree() - k))
         for k, c in enumerate(q.coeffs())
     )
-    terms = at_first.resultant(at_second, "y").to_dict()  # type: ignore[union-attr]
+    terms = at_first.resultant(at_second, "y").to_dict()
     return fmpq_poly([terms.get((k, 0), 0) for k in range(p.degree() * q.degree() + 1)])

@@ -101,9 +101,12 @@ class Outcome:
         Its columns are ``faction``, as in :meth:`roles`, ``weight`` and ``reputation``.
         """
         pandas = import_pandas()
-        columns = {"faction": self.roles(), "weight": self.weights, "reputation": self.reputations}
         return pandas.DataFrame(
-            {name: list(cells.values()) for name, cells in columns.items()},
+            {
+                "faction": list(self.roles().values()),
+                "weight": list(self.weights.values()),
+                "reputation": list(self.reputations.values()),
+            },
             index=pandas.Index(self.nodes(), name="agent", tupleize_cols=False),
         )
 

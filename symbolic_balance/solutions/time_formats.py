@@ -8,6 +8,7 @@ from fractions import Fraction
 from symbolic_balance.arithmetic.decimals import rounded
 from symbolic_balance.errors import InputError, UndecidedError
 from symbolic_balance.solutions.comparisons.operands import Number, Time
+from symbolic_balance.solutions.comparisons.ranges import Range
 from symbolic_balance.support.scalars import MAX_DIGITS, as_count
 from symbolic_balance.support.text import quoted
 
@@ -20,7 +21,7 @@ _DIGITS_OF_A_FLOAT = 15  # a decimal of this length comes back from a float unch
 _GUARDS = (10, 100, 1_000)  # digits beyond those shown, in the search for the right rounding
 
 
-def formatted(time: Time | Number, specification: str, in_full: str) -> str:
+def formatted(time: Time | Number | Range, specification: str, in_full: str) -> str:
     """``in_full`` is what to show if the specification only gives a width."""
     parts = _SPECIFICATION.fullmatch(specification)
     if parts is None:
@@ -28,6 +29,9 @@ def formatted(time: Time | Number, specification: str, in_full: str) -> str:
     align, layout, kind = parts["align"] or "", parts["layout"], parts["kind"]
     if not (kind or parts["places"]) and (layout.isdigit() or not layout):
         return format(in_full, (align or ">") + layout)
+    if isinstance(time, Range):
+        ends = [formatted(Number(end), specification, in_full) for end in (time.low, time.high)]
+        return " to ".join(dict.fromkeys(ends))  # one number, if all members round to it
     if time.bounds(1)[0] == math.inf:
         return format(math.inf, specification)
     places = as_count(int(parts["places"] or 6), "The precision", 0, MAX_DIGITS)

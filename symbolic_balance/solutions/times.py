@@ -22,6 +22,7 @@ from symbolic_balance.models import Model
 from symbolic_balance.solutions.answers import TimeFinding
 from symbolic_balance.solutions.comparisons.operands import Bounds, Number, Time, as_operand
 from symbolic_balance.solutions.comparisons.order import order
+from symbolic_balance.solutions.comparisons.ranges import Range, for_every_member
 from symbolic_balance.solutions.time_formats import formatted
 from symbolic_balance.support.turns import sympy_turn
 
@@ -155,18 +156,18 @@ class BlowupTime:
         return self._compare(other, operator.ge)
 
     def __hash__(self) -> int:
-        if not self.certified:
+        if not (self.certified or self._range()) or isinstance(time := self._operand, Range):
             return object.__hash__(self)
-        time = self._operand
         if time.rational is not None:
             return hash(time.rational)
         # The factor moves the boundaries of the rounding away from the numbers that people write.
         return hash(rounded(time.bounds(_HASH_DIGITS)[0] * Fraction(math.pi), 9))
 
     def __format__(self, specification: str) -> str:
-        if self._found is None or not specification:
+        if not specification or not (self._found or self._range()):
             return format(str(self), specification)
-        known = self._operand if self.certified else Number(self._number() or math.inf)
+        proved = self.certified or self._range()
+        known = self._operand if proved else Number(self._number() or math.inf)
         return formatted(known, specification, str(self))
 
     def __getstate__(self) -> dict[str, Any]:
@@ -201,18 +202,26 @@ class BlowupTime:
             return np.array(answers, dtype=bool).reshape(other.shape)[()]
         if other is self:
             return holds(0, 0)
-        if isinstance(other, BlowupTime):
-            return holds(order(self._operand, other._operand), 0)
-        if (number := as_operand(other)) is None:
+        theirs = other._operand if isinstance(other, BlowupTime) else as_operand(other)
+        if theirs is None:
             return NotImplemented
-        if isinstance(number, Number) and number.rational != number.rational:
+        if isinstance(theirs, Number) and theirs.rational != theirs.rational:
             if holds not in (operator.eq, operator.ne):
                 raise InputError("A time is neither below nor above a NaN. Compare with a number.")
             return holds is operator.ne
-        return holds(order(self._operand, number), 0)
+        mine = self._operand
+        if isinstance(mine, Range) or isinstance(theirs, Range):
+            return for_every_member(mine, theirs, holds)
+        return holds(order(mine, theirs), 0)
+
+    def _range(self) -> Bounds | None:
+        """The time of a set of matrices overrides this, with bounds that hold for every member."""
+        return None
 
     @cached_property
-    def _operand(self) -> Time | Number:
+    def _operand(self) -> Time | Number | Range:
+        if (ends := self._range()) is not None:
+            return Number(ends[0]) if ends[0] == ends[1] else Range(*ends)
         if self._found is None:
             raise UndecidedError("A time with symbols cannot be compared. Give the symbols values.")
         if self.certified and self.lower is None:

@@ -144,6 +144,8 @@ Operand = Number | Expression | Time
 
 def as_operand(value: Any) -> Number | Expression | None:
     """None for what is not a real number. A NaN stays one."""
+    if isinstance(value, arb) and not value.is_exact():  # which would pass for its midpoint below
+        raise UndecidedError("A ball is not one number. Compare with its lower() and its upper().")
     if hasattr(value, "_mpf_") and type(value).__name__ == "constant":
         with sympy_turn():
             return Expression(as_entry(value))

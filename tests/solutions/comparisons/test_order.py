@@ -7,6 +7,7 @@ import pickle
 from decimal import Decimal
 from fractions import Fraction
 
+import flint
 import mpmath
 import numpy as np
 import pytest
@@ -191,6 +192,8 @@ def test_what_has_no_proof_is_undecided():
         operator.eq(time([[pi]]), 1 / pi)
     with pytest.raises(sb.UndecidedError, match="ball arithmetic"):
         operator.lt(time([[1]]), sympy.besselj(0, 1))
+    with pytest.raises(sb.UndecidedError, match="ball is not one number"):
+        operator.eq(time([[1]]), flint.arb(1, 0.5))
     with pytest.raises(sb.UndecidedError, match="symbols"):
         operator.lt(time([[sympy.Symbol("a")]]), 1)
 
