@@ -20,6 +20,7 @@ from symbolic_balance.models import Model, as_model
 from symbolic_balance.readers.objects import as_matrix
 from symbolic_balance.support.scalars import as_count, as_fraction
 from symbolic_balance.support.text import quoted
+from symbolic_balance.support.turns import sympy_turn
 
 MAX_INTEGRATED_AGENTS = 1_000  # the stages of three runs then take about half a gigabyte
 MAX_TAYLOR_DIGITS = 300
@@ -150,7 +151,8 @@ def _by_series(
 
     def rounded(entry: Any) -> Any:
         if not isinstance(entry, Fraction):
-            entry = as_fraction(entry.evalf(context.dps), "entry")
+            with sympy_turn():
+                entry = as_fraction(entry.evalf(context.dps), "entry")
         return context.mpf(entry.numerator) / entry.denominator
 
     def public(number: Any) -> Any:
@@ -221,6 +223,6 @@ def _digits_lost(result: Integration, digits: int) -> int:
     """By how many digits the worst estimated error misses the aim."""
     errors = [*result.value_errors, result.limit_error]
     if result.time_error is not None:
-        errors.append(result.time_error / result.blowup_time)
+        errors.append(mpmath.fdiv(result.time_error, result.blowup_time, prec=53))
     worst = max(filter(None, errors), default=0)
     return math.ceil(mpmath.mag(worst) * math.log10(2)) + digits if worst else 0

@@ -6,6 +6,7 @@ change grows, so both checks measure by how much, and allow for it.
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,21 +14,58 @@ from hypothesis import reject
 from hypothesis import strategies as st
 
 from symbolic_balance.errors import InputError, UndecidedError
-from symbolic_balance.integration.dormand_prince import NOISE
-from symbolic_balance.integration.run import integrate
 from symbolic_balance.models import EQUATIONS, Model, as_model
 from symbolic_balance.readers.objects import as_matrix
 from symbolic_balance.solutions import solve
 from symbolic_balance.support.scalars import as_count, as_fraction
+from symbolic_balance.support.tables import Blocks, Table, Tabulated
 from symbolic_balance.support.text import quoted, shortened
 from symbolic_balance.testing import strategies
 from symbolic_balance.testing.search import Mismatch, smallest_mismatch
+from symbolic_balance.testing.trials import (
+    REFERENCE_DIGITS,
+    Trial,
+    mismatch,
+    raised,
+    real_array,
+    require_function,
+)
 
 MAX_EXAMPLES = 1_000_000
 _RTOL_RANGE = (1e-15, 0.1)  # from the rounding of the exact answer to no check at all
-_REFERENCE_DIGITS = 20  # so that the exact answer rounds to the nearest double
 _TRIAL_DIRECTIONS = 6  # of a change of the start, each tried both ways
 _TRIAL_MARGIN = 3  # since a random direction falls short of the worst one
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WorstCase(Tabulated):
+    """The largest error of a solver that passed :func:`check_solver`, and where it was.
+
+    Attributes:
+        error: The relative error in the Frobenius norm. It is above ``rtol`` only where the flow
+            magnifies errors by at least as much.
+        x0: The starting matrix.
+        t: The time.
+        blowup_time: t* of ``x0``, or infinity.
+        examples: How many cases were judged.
+    """
+
+    error: float
+    x0: np.ndarray
+    t: float
+    blowup_time: float
+    examples: int
+
+    def _blocks(self) -> Blocks:
+        finite = math.isfinite(self.blowup_time)
+        where = f"{self.t / self.blowup_time:.6g} of t*" if finite else "with no blow-up"
+        rows = [
+            ("Passed", f"{self.examples:,} example{'s' * (self.examples > 1)}"),
+            ("Worst error", f"{self.error:.3g}"),
+            ("x0", str(self.x0.tolist())),
+            ("t", f"{self.t!r}, {where}"),
+        ]
+        return [Table([], rows, align="left", named_rows=True)]
 
 
 def check_solver(
@@ -38,10 +76,14 @@ def check_solver(
     matrices: st.SearchStrategy[Any] | None = None,
     examples: int = 150,
     seed: int = 0,
-) -> None:
-    """Check that ``solver(x0, t)`` returns X(t), at times up to 0.99 of the blow-up time.
+    fraction: float = 0.99,
+) -> WorstCase:
+    """Check that ``solver(x0, t)`` returns X(t), and return the worst error with its place.
 
-    >>> check_solver(lambda x0, t: x0 @ np.linalg.inv(np.eye(len(x0)) - t * x0), "x2", examples=9)
+    >>> def resolvent(x0, t):
+    ...     return x0 @ np.linalg.inv(np.eye(len(x0)) - t * x0)
+    >>> check_solver(resolvent, "x2", examples=9).error < 1e-12
+    True
 
     :param solver: takes a square float array and a float, and returns an array of that shape.
     :param rtol: the relative error allowed in the Frobenius norm, before it is multiplied by the
@@ -50,18 +92,28 @@ def check_solver(
     :param matrices: a strategy for ``x0``; by default every family, with up to 4 agents.
     :param examples: how many pairs of a matrix and a time to try.
     :param seed: the same seed tries the same examples.
+    :param fraction: how close to the blow-up to go, as a share of t*. A solver with fixed steps
+        needs less than the default, such as 0.5.
     :raises AssertionError: with the simplest failing matrix and time, and how to replay them.
     """
     __tracebackhide__ = True
-    flow, tolerance = as_model(model), _as_rtol(rtol)
+    flow, tolerance, share = as_model(model), _as_rtol(rtol), strategies.as_share(fraction)
+    worst: tuple[float, np.ndarray, float] | None = None
+    judged = 0
 
     def with_times(x0: np.ndarray) -> st.SearchStrategy[tuple[np.ndarray, float]]:
-        return st.tuples(st.just(x0), strategies.times_before_blowup(x0, flow))
+        return st.tuples(st.just(x0), strategies.times_before_blowup(x0, flow, fraction=share))
 
     def compare(case: tuple[np.ndarray, float]) -> None:
-        _compare_values(solver, *case, flow, tolerance)
+        nonlocal worst, judged
+        error = _compare_values(solver, *case, flow, tolerance)
+        judged += 1
+        if worst is None or error > worst[0]:
+            worst = error, *case
 
     _run(solver, flow, compare, _starts(matrices).flatmap(with_times), examples, seed)
+    assert worst is not None  # a run that could judge nothing has raised
+    return WorstCase(*worst, float(solve(worst[1], flow).blowup_time(REFERENCE_DIGITS)), judged)
 
 
 def check_blowup_time(
@@ -75,9 +127,9 @@ def check_blowup_time(
 ) -> None:
     """Check that ``estimator(x0)`` returns t*, or infinity or None if there is no blow-up.
 
-    An estimate passes if changing ``x0`` by ``rtol`` moves 1/t* about as far as the estimate is
-    off. So where rounding decides whether there is a blow-up at all, either answer passes.
-    The other arguments and the failure are those of :func:`check_solver`.
+    An estimate passes if it is about right for some matrix within a relative ``rtol`` of ``x0``.
+    So where rounding decides whether there is a blow-up at all, either answer passes. The other
+    arguments and the failure are those of :func:`check_solver`.
     """
     __tracebackhide__ = True
     flow, tolerance = as_model(model), _as_rtol(rtol)
@@ -124,96 +176,49 @@ def _run(
     seed: int,
 ) -> None:
     __tracebackhide__ = True
-    if not callable(routine):
-        raise InputError(f"{quoted(routine)} is not a function. Pass the function, uncalled.")
+    require_function(routine)
     count = as_count(examples, "examples", 1, MAX_EXAMPLES)
-    mismatch = smallest_mismatch(compare, cases, count, as_count(seed, "seed", 0, 2**64 - 1))
-    if mismatch is not None:
+    found = smallest_mismatch(compare, cases, count, as_count(seed, "seed", 0, 2**64 - 1))
+    if found is not None:
         raise AssertionError(
-            f"Under {EQUATIONS[model]}, {mismatch}\nThe same check with seed={seed} finds it again."
-        ) from mismatch.__cause__
+            f"Under {EQUATIONS[model]}, {found}\nThe same check with seed={seed} finds it again."
+        ) from found.__cause__
 
 
-def _mismatch(
-    routine: Any, fault: str, x0: np.ndarray, time: float | None, **shown: Any
-) -> Mismatch:
-    name = getattr(routine, "__name__", "")
-    arguments = f"np.array({x0.tolist()})" + ("" if time is None else f", {time!r}")
-    lines = {
-        "x0": x0.tolist(),
-        **({} if time is None else {"t": time}),
-        **shown,
-        "replay": f"{name if name.isidentifier() else 'solver'}({arguments})",
-    }
-    return Mismatch("\n".join([fault, *(f"  {key:<8} = {value}" for key, value in lines.items())]))
-
-
-def _raised(error: Exception) -> str:
-    return f"the routine raised {type(error).__name__}: {shortened(str(error), 200)}"
-
-
-def _compare_values(solver: Any, x0: np.ndarray, time: float, model: Model, rtol: float) -> None:
-    exact = np.array(solve(x0, model).at(time, digits=_REFERENCE_DIGITS).tolist(), dtype=float)
-
-    def failure(fault: str, returned: Any) -> Mismatch:
-        return _mismatch(solver, fault, x0, time, expected=exact.tolist(), returned=returned)
-
-    try:
-        answer = solver(x0.copy(), time)
-    except Exception as error:
-        raise failure(_raised(error), "nothing") from error
-    values = _real_array(answer)
-    if values is None:
-        raise failure("the result is not an array of real numbers.", shortened(repr(answer), 200))
-    if values.shape != x0.shape:
-        fault = f"the result has the shape {values.shape}, not {x0.shape}."
-        raise failure(fault, shortened(str(values.tolist()), 200))
+def _compare_values(solver: Any, x0: np.ndarray, time: float, model: Model, rtol: float) -> float:
+    """The relative error, if it is within what is allowed."""
+    trial = Trial(solver, x0, time, model)
+    values = trial.run()
     if not np.isfinite(values).all():
-        raise failure("the result holds NaN or infinity.", values.tolist())
-    # hypot neither overflows nor underflows where a sum of squares would.
-    distance, size = math.hypot(*(values - exact).flat), math.hypot(*exact.flat)
-    if distance <= rtol * size:
-        return
-    allowed = rtol * _magnification(x0, time, model)
-    if distance > allowed * size:
-        relative = distance / size if size else math.inf
-        fault = f"the relative error is {relative:.3g}, and {allowed:.3g} is allowed."
-        raise failure(fault, values.tolist())
-
-
-def _real_array(answer: Any) -> np.ndarray | None:
-    try:
-        array = np.asarray(answer.tolist() if hasattr(answer, "tolist") else answer)
-        real = answer is not None and array.dtype.kind in "fiuO"
-        return array.astype(float) if real else None
-    except (TypeError, ValueError, OverflowError):
-        return None
-
-
-def _magnification(x0: np.ndarray, time: float, model: Model) -> float:
-    """How much the flow magnifies small errors made all along the way."""
-    try:
-        return max(1.0, float(integrate(x0, model, times=[time]).value_errors[0]) / NOISE)
-    except UndecidedError:
-        reject()  # no solver in doubles could be blamed here
+        raise trial.failure("the result holds NaN or infinity.", values.tolist())
+    error = trial.error(values)
+    if error > rtol:
+        try:
+            allowed = rtol * trial.magnification()
+        except UndecidedError:
+            reject()  # no solver in doubles could be blamed here
+        if error > allowed:
+            fault = f"the relative error is {error:.3g}, and {allowed:.3g} is allowed."
+            raise trial.failure(fault, values.tolist())
+    return error
 
 
 def _rate(x0: np.ndarray, model: Model) -> float:
     """1/t*, which unlike t* passes smoothly into "no blow-up"."""
-    return 1 / float(solve(x0, model).blowup_time(digits=_REFERENCE_DIGITS).value)
+    return 1 / float(solve(x0, model).blowup_time(digits=REFERENCE_DIGITS))
 
 
 def _compare_times(estimator: Any, x0: np.ndarray, model: Model, rtol: float) -> None:
-    exact = float(solve(x0, model).blowup_time(digits=_REFERENCE_DIGITS).value)
+    exact = float(solve(x0, model).blowup_time(digits=REFERENCE_DIGITS))
 
     def failure(fault: str, returned: Any) -> Mismatch:
-        return _mismatch(estimator, fault, x0, None, expected=exact, returned=returned)
+        return mismatch(estimator, fault, x0, expected=exact, returned=returned)
 
     try:
         answer: Any = estimator(x0.copy())
     except Exception as error:
-        raise failure(_raised(error), "nothing") from error
-    estimate = _real_array(math.inf if answer is None else answer)
+        raise failure(raised(error), "nothing") from error
+    estimate = real_array(math.inf if answer is None else answer)
     if estimate is None or estimate.shape or not estimate > 0:
         fault = "the result is not a positive number, infinity or None."
         raise failure(fault, shortened(str(answer), 200))

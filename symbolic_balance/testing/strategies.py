@@ -1,7 +1,7 @@
 """Hypothesis strategies for matrices, and for times before their blow-up.
 
-Every matrix is a float64 array of small multiples of a power of two. Rounding therefore never
-touches it, and it has its promised structure exactly.
+Every matrix is a float64 array. One with a structure consists of small multiples of a power of
+two. Rounding therefore never touches it, and it has that structure exactly.
 """
 
 import math
@@ -35,6 +35,7 @@ _SIGNS = st.sampled_from([1, -1])
 # grid and no larger than it, entries need at most 45 of a double's 53 bits.
 _MAX_SHEARS = 12
 _EIGENVALUE_GRID = 1024
+_MAX_MEAN = 1e12  # beyond it, a double keeps few digits of the variation
 _NUDGE_EXPONENTS = (8, 36)  # of 1/2: from a visible gap to one near the rounding error
 
 
@@ -46,6 +47,22 @@ def matrices(
         raise InputError(f"entries must be a strategy of numbers, not {quoted(entries)}.")
     cells = _ENTRIES if entries is None else entries
     return _sizes(min_size, max_size).flatmap(lambda size: _arrays(cells, size, size))
+
+
+def gaussian_matrices(*, min_size: int = 1, max_size: int = 4, mean: float = 0) -> Matrices:
+    """Matrices of independent normal entries with that mean and variance 1.
+
+    These are the generic matrices of a theorem, with none of the ties that small numbers bring. A
+    failure shrinks to a small size, but not to round entries.
+    """
+    centre = as_fraction(mean, "mean")
+    if abs(centre) > _MAX_MEAN:
+        raise InputError(f"mean may be {_MAX_MEAN:.0e} in size, not {quoted(mean)}.")
+
+    def drawn(size: int, seed: int) -> np.ndarray:
+        return np.random.default_rng([size, seed]).normal(float(centre), size=(size, size))
+
+    return st.builds(drawn, _sizes(min_size, max_size), st.integers(0, 2**64 - 1))
 
 
 def symmetric_matrices(
@@ -100,14 +117,7 @@ def times_before_blowup(
 
     Without a blow-up, 10 over the largest entry stands in for the blow-up time.
     """
-    share = as_fraction(fraction, "fraction")
-    if not 0 < share < 1:
-        raise InputError(f"fraction must lie between 0 and 1, not {quoted(fraction)}. Try 0.99.")
-    matrix = as_matrix(x0)
-    end = float(solve(matrix, as_model(model)).blowup_time(digits=20).value)
-    if end == math.inf:
-        end = 10 / (float(np.abs(matrix.to_numpy()).max()) or 1)
-    last = float(share) * end
+    last = time_towards_blowup(x0, model, as_share(fraction))
     # Short decimals come first, so that a failure shrinks to one.
     unit = math.floor(math.log10(last))
     short = [float(f"{k}e{unit}") for k in range(1, 10)]
@@ -116,6 +126,21 @@ def times_before_blowup(
         st.integers(1, 1000).map(lambda k: last * (k / 1000)),
         st.just(last),
     )
+
+
+def as_share(fraction: Any) -> float:
+    share = as_fraction(fraction, "fraction")
+    if not (0 < share < 1 and 0 < float(share) < 1):
+        raise InputError(f"fraction must lie between 0 and 1, not {quoted(fraction)}. Try 0.99.")
+    return float(share)
+
+
+def time_towards_blowup(x0: Any, model: str, share: float) -> float:
+    matrix = as_matrix(x0)
+    end = float(solve(matrix, as_model(model)).blowup_time(digits=20))
+    if end == math.inf:
+        end = 10 / (float(np.abs(matrix.to_numpy()).max()) or 1)
+    return share * end
 
 
 def _sizes(min_size: int, max_size: int, least: int = 1) -> st.SearchStrategy[int]:

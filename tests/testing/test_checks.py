@@ -9,13 +9,12 @@ import sys
 import hypothesis
 import numpy as np
 import pytest
+from fixed_steps import FIELDS, runge_kutta
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 import symbolic_balance as sb
 from symbolic_balance.testing import check_blowup_time, check_solver
-
-FIELDS = {"x2": lambda x: x @ x, "xxt": lambda x: x @ x.T}
 
 
 def dop853(field, share=1.0, rtol=1e-13, atol=1e-6):
@@ -61,6 +60,29 @@ def test_rejects_the_transposed_equation_with_a_small_example_that_replays(model
 @pytest.mark.parametrize("model", FIELDS)
 def test_rejects_stopping_early(model):
     assert "x0       = [[1.0]]" in report(check_solver, dop853(FIELDS[model], 0.999), model)
+
+
+def test_fixed_steps_pass_if_the_check_stays_away_from_the_blowup():
+    rk4 = runge_kutta(FIELDS["xxt"])
+    one_agent = {"matrices": st.just([[1]]), "examples": 20}
+    assert "t        = 0.99" in report(check_solver, rk4, **one_agent)
+    assert check_solver(rk4, fraction=0.5, **one_agent).t == 0.5
+
+
+def test_a_pass_returns_the_worst_error_and_its_place():
+    planted = []
+
+    def solver(x0, t):
+        planted.append((1e-7 * (len(planted) * 7 % 20) / 20, x0.tolist(), t))
+        return resolvent(x0, t) * (1 + planted[-1][0])
+
+    gaussian = sb.testing.gaussian_matrices(min_size=2)
+    worst = check_solver(solver, "x2", matrices=gaussian, examples=20)
+    error, x0, t = max(planted)
+    assert (worst.error, worst.x0.tolist(), worst.t) == (pytest.approx(error, rel=1e-4), x0, t)
+    assert worst.blowup_time == pytest.approx(top_real_eigenvalue(worst.x0) or math.inf)
+    assert worst.examples == len(planted) == 20
+    assert "Worst error  9.5e-08" in repr(worst)
 
 
 def test_rtol_sets_the_bar():
@@ -140,7 +162,15 @@ def test_a_check_that_could_judge_nothing_does_not_pass():
 
 
 @pytest.mark.parametrize(
-    "options", [{"rtol": 0}, {"examples": 0}, {"seed": -1}, {"matrices": [[1]]}, {"model": "both"}]
+    "options",
+    [
+        {"rtol": 0},
+        {"examples": 0},
+        {"seed": -1},
+        {"matrices": [[1]]},
+        {"model": "both"},
+        {"fraction": 1},
+    ],
 )
 def test_bad_options(options):
     with pytest.raises(sb.InputError):

@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+import scipy.stats
 import sympy
 from families import FAMILIES
 from hypothesis import find, given, settings
@@ -54,6 +55,14 @@ def test_shrinks_to_a_small_readable_matrix(family):
     assert len(x) == 2
     assert np.abs(x).max() <= 4
     assert np.count_nonzero(x % 1) <= (family is testing.nearly_degenerate_matrices)
+
+
+def test_gaussian_entries_are_normal():
+    examples = drawn(testing.gaussian_matrices(min_size=2, max_size=6, mean=-2))
+    assert {len(x) for x in examples} == {2, 3, 4, 5, 6}
+    entries = np.concatenate([x.ravel() for x in examples])
+    assert scipy.stats.kstest(entries, "norm", (-2, 1)).pvalue > 0.01
+    assert scipy.stats.kstest(entries, "norm", (-2, 1.3)).pvalue < 0.01
 
 
 @given(testing.symmetric_matrices(), testing.skew_matrices())
@@ -129,6 +138,7 @@ def test_times_fill_the_interval_before_the_blowup(x0, model, last):
         (lambda: testing.matrices(min_size=0), "min_size"),
         (lambda: testing.matrices(min_size=5), "max_size"),
         (lambda: testing.matrices(entries=[1, 2]), "strategy"),
+        (lambda: testing.gaussian_matrices(mean=np.nan), "mean"),
         (lambda: testing.jordan_matrices([(0.1, 2)]), "split"),
         (lambda: testing.jordan_matrices([1, 2]), "pairs"),
         (lambda: testing.jordan_matrices([]), "rows"),
