@@ -6,18 +6,12 @@ import mpmath
 import numpy as np
 import pytest
 from hard_cases import HARD_CASES
+from networks import network
 from scipy import sparse
 
 import symbolic_balance as sb
 
 both_models = pytest.mark.parametrize("model", ["x2", "xxt"])
-
-
-def network(size, seed=0, ties_each=5):
-    generator = np.random.default_rng(seed)
-    popularity = np.arange(1, size + 1) ** -0.7
-    ends = generator.choice(size, (2, ties_each * size), p=popularity / popularity.sum())
-    return sparse.csr_array((generator.choice([1.0, 1, 1, -1], ends.shape[1]), ends), (size, size))
 
 
 def assert_agrees(rough, fine):
