@@ -15,6 +15,7 @@ import numpy as np
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.support.scalars import Exact, Interval, as_fraction, plus
 from symbolic_balance.support.text import listed, quoted
+from symbolic_balance.support.turns import sympy_turn
 
 MAX_DENSE_AGENTS = 5_000  # a dense matrix of doubles is then 200 MB, and we hold several
 MAX_AGENTS = 5_000_000
@@ -209,7 +210,8 @@ def cell_name(labels: Sequence[str], row: int, column: int) -> str:
 def _approximation(entry: Any) -> Exact:
     if isinstance(entry, Exact):
         return entry
-    value = entry.evalf(20, maxn=1000)  # the default gives noise if 100 digits cancel
+    with sympy_turn():
+        value = entry.evalf(20, maxn=1000)  # the default gives noise if 100 digits cancel
     if not value.is_Number:
         raise InputError(f"{quoted(entry)} does not evaluate to a real number. Give its value.")
     return as_fraction(value, "entry")

@@ -12,6 +12,7 @@ from typing import Any
 
 from proofs_checks.framework.evidence import Check, Evidence
 from symbolic_balance.support.text import quoted, shortened
+from symbolic_balance.support.turns import sympy_turn
 
 _SMALL_VALUES = ("1", "0", "-1", "2", "1/2", "-2", "3", "-1/2", "1/3", "5", "-3")
 _POINTS_TRIED = 40
@@ -28,6 +29,7 @@ def identity(
     return Check("symbolic", what, lambda _: _prove(residual, sizes))
 
 
+@sympy_turn()
 def _prove(residual: Callable[..., Any], sizes: Iterable[int] | str | None) -> Evidence:
     calls: list[dict[str, int]]
     if sizes is None or isinstance(sizes, str):

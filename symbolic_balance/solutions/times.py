@@ -29,7 +29,6 @@ from symbolic_balance.support.turns import sympy_turn
 ENCLOSURE_DIGITS = 2  # the enclosure is this much finer than the digits asked for
 GUARD_DIGITS = ENCLOSURE_DIGITS + 1  # which takes a value that is finer still
 _HASH_DIGITS = 50
-_NO_FORMULA = "no formula in the symbols was found; derive() gives the equation that defines it"
 
 
 class BlowupTime:
@@ -176,8 +175,12 @@ class BlowupTime:
 
     def __str__(self) -> str:
         if self._found is None:
+            from symbolic_balance.symbolic.closed_forms.equation import equation_in_words
+
+            if self.exact is None:
+                return equation_in_words(self._matrix, self._model)
             with sympy_turn():
-                return _NO_FORMULA if self.exact is None else str(self.exact)
+                return str(self.exact)
         return self.to_dict()["blowup_time"] or "never"
 
     def __repr__(self) -> str:

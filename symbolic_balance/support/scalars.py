@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.support.text import quoted
+from symbolic_balance.support.turns import sympy_turn
 
 # Each stands for exactly its as_integer_ratio(). Decimal is the cheapest to parse and to keep.
 Exact = int | float | Decimal | Fraction
@@ -200,6 +201,7 @@ def _from_constant(value: Any) -> Any:
     return known[value.name]
 
 
+@sympy_turn()
 def _from_sympy(value: Any) -> Any:
     import sympy
 
@@ -241,4 +243,5 @@ def plus(entry: Any, amount: Fraction) -> Any:
     import sympy
 
     term = sympy.Rational(amount.numerator, amount.denominator)
-    return sympy.Add(term, entry, evaluate=bool(entry.free_symbols))
+    with sympy_turn():
+        return sympy.Add(term, entry, evaluate=bool(entry.free_symbols))

@@ -3,6 +3,8 @@
 import unicodedata
 from collections.abc import Sequence
 
+from symbolic_balance.support.turns import PRECISION_LOCK
+
 # Controls, invisible formatting (which can reverse a line), surrogates and line separators.
 _UNPRINTABLE = {"Cc", "Cf", "Cs", "Zl", "Zp"}
 # Persian, Indic scripts and emoji spell with these two, and they move nothing.
@@ -31,7 +33,10 @@ def quoted(value: object) -> str:
     """A value as an error message cites it."""
     if isinstance(value, int) and value.bit_length() > 128:
         return f"an integer of {value.bit_length():,} bits"
-    return f"'{shortened(str(value))}'"
+    if not isinstance(value, str):
+        with PRECISION_LOCK:  # sympy evaluates the terms of a sum to order them
+            value = str(value)
+    return f"'{shortened(value)}'"
 
 
 def listed(names: Sequence[str], most: int = 12) -> str:

@@ -53,6 +53,19 @@ class ClosedForm(sympy.Matrix):
         rate = super().diff(*variables, **options)
         return ClosedForm(rate) if isinstance(rate, sympy.MatrixBase) else rate
 
+    @sympy_turn()
+    def __str__(self) -> str:
+        """sympy evaluates the terms of a sum to order them."""
+        return super().__str__()
+
+    @sympy_turn()
+    def __repr__(self) -> str:
+        return super().__repr__()
+
+    @sympy_turn()
+    def _repr_latex_(self) -> str:
+        return super()._repr_latex_()
+
     def _in_balls(self, bits: int, subs: Any) -> dict[sympy.Expr, sympy.Expr]:
         """The entries that balls can evaluate. One that no precision tells from zero is 0."""
         values = {sympy.Symbol(x) if isinstance(x, str) else x: y for x, y in (subs or {}).items()}

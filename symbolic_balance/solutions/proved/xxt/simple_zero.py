@@ -110,19 +110,15 @@ class _Equation:
         times, angle, bits = self.products.times, self._gap.angle, ctx.prec
         term = cosine = sine = y
         factor, order = -time * time, 0
-        try:
-            # A small term needs few bits. Doubles only choose them, and where the series ends.
-            while (small := _log_factorial(order + 2) - (order + 2) * math.log2(angle)) < bits or (
-                order < 2
-            ):
-                order += 2
-                ctx.prec = min(bits, max(bits - int(small) + 8, 53))
+        # A small term needs few bits. Doubles only choose them, and where the series ends.
+        while (small := _log_factorial(order + 2) - (order + 2) * math.log2(angle)) < bits or (
+            order < 2
+        ):
+            order += 2
+            with precision(min(bits, max(bits - int(small) + 8, 53))):
                 term = times("square", term) * (factor / (order * (order - 1)))
                 fraction = arb(1) / (order + 1)
-                ctx.prec = bits
-                cosine, sine = cosine + term, sine + term * fraction
-        finally:
-            ctx.prec = bits
+            cosine, sine = cosine + term, sine + term * fraction
         # From order 4 on, each term is at most pi^2/30 < 1/2 of the one before it.
         error = 2 * arb(angle) ** (order + 2) / arb.fac_ui(order + 2) * self.products.length(y)
         return self.products.widened(cosine, error), self.products.widened(sine, error) * time
