@@ -21,6 +21,7 @@ SIDES_EXPLAINED = (
     '"Liked by 1" and dislikes those under "Liked by 2", and side 2 does the reverse. The outcome '
     "would be balanced if each side liked exactly its own members."
 )
+MODELS_AGREE = "X is symmetric and stays so. Then X X^T = X X, and the two models are one."
 _TOO_FAINT = (
     "An undecided agent has a weight that could not be told from zero at the highest precision "
     "tried."
