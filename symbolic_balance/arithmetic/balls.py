@@ -11,7 +11,7 @@ from flint import arb, arb_mat, fmpq
 from mpmath.libmp import from_man_exp
 
 from symbolic_balance.arithmetic.precision import precision
-from symbolic_balance.arithmetic.result_matrix import ResultMatrix
+from symbolic_balance.support.result_matrix import ResultMatrix
 
 _PLAIN = (1e-100, 1e100)  # beside an entry of this size, what underflows is of no account
 

@@ -18,6 +18,7 @@ from symbolic_balance.integration.walk import walk_to_end, walk_to_times
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model, as_model
 from symbolic_balance.readers.objects import as_matrix
+from symbolic_balance.support.result_matrix import ResultMatrix
 from symbolic_balance.support.scalars import as_count, as_fraction
 from symbolic_balance.support.text import quoted
 from symbolic_balance.support.turns import sympy_turn
@@ -113,7 +114,7 @@ def _of_zero(size: int, moments: list[Fraction] | None, digits: int | None) -> I
         values=(
             np.zeros((count, size, size))
             if in_doubles
-            else [mpmath.zeros(size) for _ in range(count)]
+            else [ResultMatrix(size) for _ in range(count)]
         ),
         value_errors=np.zeros(count) if in_doubles else [mpmath.mpf(0)] * count,
         reached=math.inf if in_doubles else mpmath.inf,
@@ -160,7 +161,7 @@ def _by_series(
         return mpmath.mp.make_mpf(context.convert(number)._mpf_)
 
     def public_matrix(array: np.ndarray) -> Any:
-        return mpmath.matrix([[public(number) for number in row] for row in array])
+        return ResultMatrix([[public(number) for number in row] for row in array])
 
     x0 = np.array([[rounded(entry) for entry in row] for row in matrix.tolist()])
     unit = abs(x0).max()

@@ -15,7 +15,6 @@ import numpy as np
 
 from symbolic_balance.arithmetic.decimals import decimal_text
 from symbolic_balance.arithmetic.entries import approximation
-from symbolic_balance.arithmetic.result_matrix import check_mpmath_size
 from symbolic_balance.errors import InputError, LimitError, PastBlowupError, UndecidedError
 from symbolic_balance.matrix import LabelledMatrix, check_size
 from symbolic_balance.models import EQUATIONS, Model, as_model
@@ -31,6 +30,7 @@ from symbolic_balance.solutions.proved.start import Start
 from symbolic_balance.solutions.times import GUARD_DIGITS, BlowupTime
 from symbolic_balance.support.on_demand import from_report
 from symbolic_balance.support.progress import Progress, as_progress, silent
+from symbolic_balance.support.result_matrix import check_mpmath_size
 from symbolic_balance.support.scalars import Exact, as_digits, as_entry, as_fraction
 from symbolic_balance.support.text import quoted
 

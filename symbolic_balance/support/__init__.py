@@ -2,5 +2,5 @@
 
 ``scalars`` parses single numbers, ``text`` keeps users' text harmless, ``files`` writes atomically,
 ``progress``, ``bars`` and ``interrupts`` serve long work, and ``parallel`` spreads it over workers.
-``tables`` and ``on_demand`` let results show themselves.
+``tables``, ``result_matrix`` and ``on_demand`` let results show themselves.
 """

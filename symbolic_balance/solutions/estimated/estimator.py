@@ -8,7 +8,6 @@ from functools import cached_property
 import mpmath
 import numpy as np
 
-from symbolic_balance.arithmetic.result_matrix import ResultMatrix
 from symbolic_balance.errors import UndecidedError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
@@ -18,6 +17,7 @@ from symbolic_balance.solutions.estimated.dense_pole import EPSILON
 from symbolic_balance.solutions.estimated.estimate import Estimate, Factor
 from symbolic_balance.solutions.estimated.network import Network
 from symbolic_balance.support.progress import Progress
+from symbolic_balance.support.result_matrix import ResultMatrix
 from symbolic_balance.support.text import quoted
 
 # What numpy, LAPACK, SuperLU and ARPACK raise when an iteration fails or a number overflows.
