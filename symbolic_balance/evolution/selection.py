@@ -55,47 +55,43 @@ def add_powers(phi: Array, n: int, row: Array) -> None:
     """Add each sample's products of powers to ``row``, which has an entry per composition."""
     powers = np.empty((3, n + 1))
     for s in range(len(phi)):
-        _tabulate(phi[s], powers)
-        a = offset = 0
-        while offset < len(row) and powers[0, a]:
-            part, rising, falling = row[offset:], powers[1], powers[2, a:]
-            lead = powers[0, a]
-            for b in range(n - a + 1):
-                part[b] += lead * rising[b] * falling[b]
-            a, offset = a + 1, offset + n - a + 1
+        _add_products(phi[s], powers, row)
 
 
 @compiled
 def variances(phi: Array, n: int, values: Array, out: Array) -> None:
     """For each row of ``values``, the sample variance of its product with the powers."""
-    powers, terms = np.empty((3, n + 1)), np.empty(values.shape[1])
+    powers, terms = np.empty((3, n + 1)), np.zeros(values.shape[1])
     mean = np.zeros(len(values))
     for q in range(len(values)):
         out[q] = 0.0
     for s in range(len(phi)):
-        _tabulate(phi[s], powers)
-        a = offset = 0
-        while offset < len(terms) and powers[0, a]:
-            part, rising, falling = terms[offset:], powers[1], powers[2, a:]
-            lead = powers[0, a]
-            for b in range(n - a + 1):
-                part[b] = lead * rising[b] * falling[b]
-            a, offset = a + 1, offset + n - a + 1
+        reached = _add_products(phi[s], powers, terms)
         for q in range(len(values)):
             value, line = 0.0, values[q]
-            for j in range(offset):
+            for j in range(reached):
                 value += terms[j] * line[j]
             surprise = value - mean[q]  # Welford's update, which does not cancel
             mean[q] += surprise / (s + 1)
             out[q] += surprise * surprise * s / (s + 1) / (len(phi) - 1)
+        for j in range(reached):
+            terms[j] = 0.0
 
 
 @compiled
-def _tabulate(phi: Array, powers: Array) -> None:
-    """The powers 0 to n of each share. The last are reversed, so that the loops run forwards."""
+def _add_products(phi: Array, powers: Array, row: Array) -> int:
+    """Add one sample's products to ``row``, and return how many of its entries they reach."""
     n = powers.shape[1] - 1
-    for q in range(3):
+    for q in range(3):  # the last powers are reversed, so that the loop below runs forwards
         power = 1.0
         for k in range(n + 1):
             powers[q, n - k if q == 2 else k] = power
             power = power * phi[q] if power > _NEGLIGIBLE_POWER else 0.0
+    a = offset = 0
+    while offset < len(row) and powers[0, a]:
+        part, rising, falling = row[offset:], powers[1], powers[2, a:]
+        lead = powers[0, a]
+        for b in range(n - a + 1):
+            part[b] += lead * rising[b] * falling[b]
+        a, offset = a + 1, offset + n - a + 1
+    return offset
