@@ -7,7 +7,7 @@ those of their own file.
 import signal
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from traceback import walk_stack
 from types import FrameType
 from typing import Any
@@ -24,13 +24,32 @@ _OPTIONS: dict[str, Any] = {
 
 def compiled(function: Callable[..., Any]) -> Any:
     """The function in machine code, which is cached if some folder can be written."""
-    try:
-        dispatcher: Any = numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # how numba says that none can
-        dispatcher = numba.njit(**_OPTIONS)(function)
+    dispatcher: Any = numba.njit(**_OPTIONS)(function)
     if dispatcher is not function:  # as it is under NUMBA_DISABLE_JIT
+        with suppress(RuntimeError, OSError):  # the first is how numba says that none can
+            dispatcher.enable_caching()
+            _make_optional(dispatcher._cache)
         dispatcher.compile = _interrupts_outside_llvm()(dispatcher.compile)
     return dispatcher
+
+
+def _make_optional(cache: Any) -> None:
+    """numba lets through whatever a torn file or a full disk raises. Compile, and go on."""
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_if_sound(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:  # a torn pickle can raise nearly anything
+            with suppress(OSError):
+                cache.flush()  # a save reads the index first, so only a new one heals the cache
+            return None
+
+    def save_if_possible(*arguments: Any) -> None:
+        with suppress(Exception):
+            save(*arguments)
+
+    cache.load_overload, cache.save_overload = load_if_sound, save_if_possible
 
 
 @contextmanager
