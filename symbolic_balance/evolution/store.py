@@ -19,7 +19,7 @@ import numpy as np
 from symbolic_balance.errors import BalanceError, InputError
 from symbolic_balance.evolution.generations import Piece, Samples, width
 from symbolic_balance.evolution.population import DEFECTOR_OPINION, TYPES, Source
-from symbolic_balance.support.files import write_atomically
+from symbolic_balance.support.files import patiently, write_atomically
 from symbolic_balance.support.text import printable, quoted
 
 FORMAT, VERSION = "symbolic-balance store", 1
@@ -47,14 +47,14 @@ class Store:
         if not isinstance(folder, str | PathLike) or not os.fspath(folder):
             raise InputError(f"The store cannot be {quoted(folder)}. Name a folder.")
         self._folder = Path(folder)
-        self._name = f"The store '{printable(str(folder))}'"
+        self.name = f"The store '{printable(str(folder))}'"
         try:
             self._open()
         except (OSError, ValueError) as error:
             if isinstance(error, InputError):
                 raise
             raise InputError(
-                f"{self._name} cannot be opened ({error}). Name a folder that you can write to."
+                f"{self.name} cannot be opened ({error}). Name a folder that you can write to."
             ) from None
 
     def fill(self, piece: Piece, samples: Samples) -> list[Piece]:
@@ -73,10 +73,10 @@ class Store:
         """Not durably: a file that a power cut tears fails its checksum and is redone."""
         content = _line(_header(piece)) + samples.astype(_NUMBER).tobytes()
         try:
-            write_atomically(self._path(piece), content + hashlib.sha256(content).digest())
+            _write_once(self._path(piece), content + hashlib.sha256(content).digest())
         except OSError as error:
             raise BalanceError(
-                f"{self._name} cannot be written ({error.strerror or error}). Its samples so far "
+                f"{self.name} cannot be written ({error.strerror or error}). Its samples so far "
                 "are safe. Free some space or check its permissions, then run again to resume."
             ) from None
 
@@ -89,14 +89,14 @@ class Store:
             others = [name for name in names if name[0] != "." and name != "lost+found"]
             if others and not ours:
                 raise InputError(
-                    f"{self._name} holds other files, such as {quoted(min(others))}, and no "
+                    f"{self.name} holds other files, such as {quoted(min(others))}, and no "
                     f"{MARKER}. Name a new or empty folder."
                 )
-            write_atomically(marker, _line({"format": FORMAT, "version": VERSION}), durable=True)
-        with marker.open("rb") as file:
+            _write_once(marker, _line({"format": FORMAT, "version": VERSION}), durable=True)
+        with patiently(lambda: marker.open("rb")) as file:
             if not self._is_current(_parsed(file.read(_MOST_HEADER_BYTES))):
                 raise InputError(
-                    f"{self._name} has a {MARKER} that is damaged or another program's. If the "
+                    f"{self.name} has a {MARKER} that is damaged or another program's. If the "
                     "folder is a store, delete that file: no sample is lost. Otherwise name a new "
                     "folder."
                 )
@@ -105,7 +105,7 @@ class Store:
         version = header.get("version") if header.get("format") == FORMAT else None
         if isinstance(version, int) and version > VERSION:
             raise InputError(
-                f"{self._name} has the format version {quoted(version)}, and this release reads "
+                f"{self.name} has the format version {quoted(version)}, and this release reads "
                 f"up to {VERSION}. Upgrade symbolic-balance, or name another folder."
             )
         return version == VERSION
@@ -130,7 +130,7 @@ class Store:
         path, columns = self._path(piece), width(piece.composition)
         length = (piece.stop - piece.first) * columns * _NUMBER.itemsize
         try:
-            with path.open("rb") as file:
+            with patiently(lambda: path.open("rb")) as file:
                 line = file.readline(_MOST_HEADER_BYTES)
                 whole = os.fstat(file.fileno()).st_size == len(line) + length + _DIGEST_BYTES
                 body, digest = (file.read(length), file.read()) if whole else (b"", b"")
@@ -145,7 +145,7 @@ class Store:
         with suppress(OSError):
             path.replace(path.with_suffix(".damaged"))
         warnings.warn(
-            f"{self._name} has a damaged or misplaced file, {path.relative_to(self._folder)}. "
+            f"{self.name} has a damaged or misplaced file, {path.relative_to(self._folder)}. "
             "It is set aside as .damaged, and its samples are computed again.",
             StoreWarning,
             stacklevel=2,
@@ -153,7 +153,15 @@ class Store:
         return None
 
     def _unreadable(self, error: OSError) -> BalanceError:
-        return BalanceError(f"{self._name} cannot be read ({error}). Check that path.")
+        return BalanceError(f"{self.name} cannot be read ({error}). Check that path.")
+
+
+def _write_once(path: Path, content: bytes, *, durable: bool = False) -> None:
+    try:
+        write_atomically(path, content, durable=durable)
+    except PermissionError:
+        if not path.is_file():  # else another run wrote the same and, on Windows, holds it open
+            raise
 
 
 def _settings(source: Source) -> dict[str, Any]:
