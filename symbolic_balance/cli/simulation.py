@@ -1,20 +1,17 @@
-"""What ``fixation`` and ``threshold`` share: options, progress, and the lines around the table."""
+"""What the commands that simulate share: their options, their notes, and showing a result."""
 
-import math
+import logging
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from symbolic_balance.cli import options
-from symbolic_balance.cli.output import note, progress_display
+from symbolic_balance.cli.output import note, print_blocks, print_json, progress_display
 from symbolic_balance.support.progress import Progress
-
-if TYPE_CHECKING:
-    from symbolic_balance.evolution import Fixation, Threshold
 
 Cost = Annotated[float, typer.Option("--cost", help="The cost of giving.")]
 Selection = Annotated[float, typer.Option("--selection", help="The selection strength, beta.")]
@@ -34,52 +31,69 @@ Method = Annotated[
 ]
 Runs = Annotated[int, typer.Option("--runs", help="For direct: the runs at each benefit.")]
 
-_RULES = ("cost", "selection", "self_play", "horizon")
-_SAMPLING = ("method", "stderr", "runs", "seed", "workers", "scheduler", "store")
 _IDLE_OPTION = {"chain": "runs", "direct": "stderr"}
-_ROUNDING = 1e-12  # a smaller error is that of the arithmetic, on a value that sampling cannot move
 
 
-def shared_options(context: typer.Context) -> dict[str, Any]:
-    """The keywords that both commands pass on, with a note if one is given to no purpose."""
-    method = context.params["method"]
-    idle = _IDLE_OPTION.get(method)
+def _shared(
+    cost: Cost = 1,
+    selection: Selection = 1,
+    self_play: SelfPlay = True,
+    horizon: Horizon = 10,
+    method: Method = "chain",
+    runs: Runs = 1000,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    store: options.Store = None,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
+) -> None:
+    """The options of both ``fixation`` and ``threshold``."""
+
+
+with_options = options.gathered("shared", _shared)
+
+
+def simulate(context: typer.Context, call: Callable[..., Any], **keywords: Any) -> None:
+    """Show what ``call`` finds, with a note if an option is given to no purpose."""
+    idle = _IDLE_OPTION.get(keywords["method"])
     source = context.get_parameter_source(idle) if idle else None
     if source is not None and source.name == "COMMANDLINE":
-        note(f"--{idle} has no effect with --method {method}.")
-    return {name: context.params[name] for name in _RULES + _SAMPLING}
+        note(f"--{idle} has no effect with --method {keywords['method']}.")
+    show(call, **keywords)
+
+
+def show(call: Callable[..., Any], *, plot: Path | None, as_json: bool, **keywords: Any) -> Any:
+    """Print and draw the result of ``call``, and return it."""
+    options.check_plot(plot)
+    with running() as progress:
+        result = call(progress=progress, **keywords)
+    if as_json:
+        print_json(result.to_json())
+    else:
+        print_blocks(result._blocks())
+    if plot is not None:
+        result.plot().savefig(plot)
+    return result
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
 
 
 @contextmanager
-def running(plot: Path | None) -> Iterator[Progress]:
-    """Check the figure's path, then show progress, and the store's warnings as notes."""
-    from symbolic_balance.evolution import StoreWarning
+def running() -> Iterator[Progress]:
+    """Show progress, and as notes whatever there is to say of the store."""
+    from symbolic_balance.evolution import Bank, StoreWarning
 
-    options.check_plot(plot)
-    with warnings.catch_warnings(), progress_display() as progress:
-        warnings.simplefilter("always", StoreWarning)
-        yield progress
-
-
-def with_error(value: float, error: float, most_decimals: int = 5) -> str:
-    """The value and its standard error, to the error's second digit. No error rounds to zero.
-
-    >>> with_error(0.59412, 0.00951), with_error(11.06, 0.14)
-    ('0.5941 +- 0.0095', '11.06 +- 0.14')
-    >>> with_error(3e-7, 1e-7), with_error(0.5, 0)
-    ('0.00000 +- 0.00001', '0.50000 +- 0.00000')
-    """
-    decimals = 1 - math.floor(math.log10(error)) if error > 0 else most_decimals
-    decimals = min(max(decimals, 0), most_decimals)
-    shown = max(error, 10**-decimals) if error > _ROUNDING else 0
-    return f"{value:.{decimals}f} +- {shown:.{decimals}f}"
-
-
-def effort(result: "Fixation | Threshold") -> str:
-    settings = result.settings
-    how = f"{settings.runs:,} direct runs at each benefit" if settings.runs else "Markov chain"
-    return (
-        f"{how}, seed {settings.seed}; +- is one standard error.\n"
-        f"{result.integrations:,} generations, of which {result.no_blowup:,} had not blown up by "
-        f"the horizon t = {settings.horizon:g}."
-    )
+    log, notes = logging.getLogger(Bank.__module__), _Notes()
+    log.setLevel(logging.INFO)
+    log.addHandler(notes)
+    try:
+        with warnings.catch_warnings(), progress_display() as progress:
+            warnings.simplefilter("always", StoreWarning)
+            yield progress
+    finally:
+        log.removeHandler(notes)
+        log.setLevel(logging.NOTSET)

@@ -1,5 +1,8 @@
 """The evolution of cooperation: which rule of gossip takes over a population.
 
+Start at ``probabilities`` or ``thresholds``. ``kernel`` plays one generation, ``bank`` and
+``store`` keep them, ``planning`` says how many, and ``chain`` or ``direct`` makes chances of them.
+
 The result classes are for reading and for annotations; their constructors may change. Nothing here
 imports numba until a generation is played or a chain is solved.
 """

@@ -1,5 +1,6 @@
 """The bank: the first so many samples of each composition, from memory, a store or the workers."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
@@ -18,6 +19,8 @@ Result = TypeVar("Result")
 
 TASK_SECONDS = 0.1  # long beside a message to a worker, and little to lose in a kill
 _STARTUP_SECONDS = 1.0  # of a local worker; by default, less work than that is done here
+
+_log = logging.getLogger(__name__)  # the commands print its lines as notes
 
 
 class Bank:
@@ -38,7 +41,8 @@ class Bank:
         workers: int | None = None,
         scheduler: str | None = None,
     ) -> None:
-        self._computed = 0
+        self._computed = self._reused = 0
+        self._seen: dict[tuple[Source, Composition], int] = {}  # samples; it outlasts clear()
         self._held: dict[tuple[Source, Composition], Samples] = {}
         self._seconds_here = _STARTUP_SECONDS if workers is None and scheduler is None else 0.0
         self._pool = Pool(workers=workers, scheduler=scheduler)
@@ -53,6 +57,11 @@ class Bank:
         """How many samples had to be integrated, as neither memory nor the store had them."""
         return self._computed
 
+    @property
+    def reused(self) -> int:
+        """How many samples came from the store, where other runs had left them."""
+        return self._reused
+
     def clear(self) -> None:
         """Free the memory of the samples. The store keeps its own, and the workers stay."""
         self._held.clear()
@@ -64,8 +73,18 @@ class Bank:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         self.close()
+        if self._store and kind is KeyboardInterrupt:
+            _log.info(
+                f"Stopped. {self._store.name} keeps the samples so far. "
+                "Run the same command again to resume."
+            )
+        elif self._store and self._reused and kind is None:
+            _log.info(
+                f"{self._store.name} had earlier samples: reused {self._reused:,}, "
+                f"and computed {self._computed:,} more."
+            )
 
     def _map(
         self, function: Callable[[Task], Result], tasks: Iterable[Task], seconds: float
@@ -86,7 +105,11 @@ class Bank:
                 grown[composition] = samples = np.empty((count, width(composition)), np.float32)
                 samples[: len(held)] = held
                 lacking = Piece(source, composition, len(held), count)
-                gaps += self._store.fill(lacking, samples) if self._store else [lacking]
+                left = self._store.fill(lacking, samples) if self._store else [lacking]
+                seen = min(count, self._seen.get((source, composition), 0))
+                unseen_gaps = sum(max(0, gap.stop - max(gap.first, seen)) for gap in left)
+                self._reused += count - seen - unseen_gaps
+                gaps += left
 
         missing = sum(gap.stop - gap.first for gap in gaps)
         report(missing)
@@ -100,7 +123,9 @@ class Bank:
                 missing -= len(samples)
                 self._computed += len(samples)
             report(missing)
-        self._held.update({(source, c): samples for c, samples in grown.items()})
+        for composition, samples in grown.items():
+            key = source, composition
+            self._held[key], self._seen[key] = samples, max(len(samples), self._seen.get(key, 0))
         return [self._held[source, composition][:count] for composition, count in counts.items()]
 
 

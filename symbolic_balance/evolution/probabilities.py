@@ -1,5 +1,6 @@
 """Fixation probabilities, by the chain or by direct runs."""
 
+import math
 from collections.abc import Sequence
 from os import PathLike
 from typing import Any
@@ -21,7 +22,7 @@ from symbolic_balance.evolution.population import (
 )
 from symbolic_balance.evolution.results import Fixation, FixationPoint
 from symbolic_balance.evolution.settings import Settings, as_settings
-from symbolic_balance.support.progress import Progress, silent
+from symbolic_balance.support.progress import Progress, as_progress, silent
 
 
 def fixation(
@@ -41,7 +42,7 @@ def fixation(
     scheduler: str | None = None,
     store: str | PathLike[str] | None = None,
     bank: Bank | None = None,
-    progress: Progress = silent,
+    progress: Progress | bool | None = silent,
 ) -> Fixation:
     """The chance that each type takes over the population, with its standard error.
 
@@ -59,7 +60,7 @@ def fixation(
         or less. ``"direct"`` plays ``runs`` populations to fixation at each benefit.
     :param bank: a :class:`~symbolic_balance.evolution.Bank` to share samples and workers between
         calls. It replaces ``workers``, ``scheduler`` and ``store``, which it describes.
-    :param progress: called as ``progress(stage, done, total)``.
+    :param progress: True for a bar, or a function to call as ``progress(stage, done, total)``.
 
     >>> point = fixation({"B": 5, "D": 5}, 8).results[0]
     >>> round(point.probability["B"], 1), point.stderr["B"] <= 0.01
@@ -69,6 +70,7 @@ def fixation(
     benefits = [as_real(b, "benefit") for b in as_several(benefit, "benefit", MAX_BENEFITS)]
     settings = as_settings(cost, selection, self_play, horizon, method, stderr, runs, seed, store)
     chain = Chain(population) if method == "chain" else None
+    progress = as_progress(progress)
     with bank_for_call(bank, store, workers, scheduler) as opened:
         if chain:
             return _by_chain(chain, population, benefits, settings, opened, progress)
@@ -86,7 +88,7 @@ def by_direct_runs(
     games = [settings._game(benefit) for benefit in benefits]
     tallies = run_all(population, games, settings._source, settings.runs, bank, progress)
     points = tuple(
-        _point(population, benefit, tally, tally.no_blowup / tally.generations)
+        _point(population, benefit, tally, tally.no_blowup / tally.generations, tally.generations)
         for benefit, tally in zip(benefits, tallies, strict=True)
     )
     totals = sum(t.generations for t in tallies), sum(t.no_blowup for t in tallies)
@@ -109,17 +111,20 @@ def _by_chain(
 
     estimates, samples = sample_until_met(chain, bank, settings._source, assess, progress)
     unfinished = np.array([count_no_blowup(some) for some in samples])
-    points = tuple(
-        _point(population, benefit, e, np.average(unfinished / e.counts, weights=e.visits))
-        for benefit, e in zip(benefits, estimates, strict=True)
-    )
+    points = []
+    for benefit, e in zip(benefits, estimates, strict=True):
+        share = float(np.average(unfinished / e.counts, weights=e.visits))
+        trials = float(e.visits.sum() ** 2 / (e.visits**2 / e.counts).sum())
+        points.append(_point(population, benefit, e, share, trials))
     totals = sum(map(len, samples)), int(unfinished.sum())
-    return Fixation(population.agents, population.size, settings, points, *totals)
+    return Fixation(population.agents, population.size, settings, tuple(points), *totals)
 
 
 def _point(
-    population: Population, benefit: float, found: Estimate | Tally, no_blowup: float
+    population: Population, benefit: float, found: Estimate | Tally, no_blowup: float, trials: float
 ) -> FixationPoint:
+    """The share ``no_blowup`` is as precise as one of so many equally weighted ``trials``."""
+    hedged = (no_blowup * trials + 2) / (trials + 4)  # Agresti and Coull's, so that 0 has an error
     values, errors = found.values.tolist(), found.stderr.tolist()
     return FixationPoint(
         benefit,
@@ -128,5 +133,6 @@ def _point(
         values[TIME],
         errors[TIME],
         found.capped,
-        float(no_blowup),
+        no_blowup,
+        math.sqrt(hedged * (1 - hedged) / (trials + 4)),
     )

@@ -1,16 +1,22 @@
 """What the simulations return, and its JSON."""
 
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from symbolic_balance import __version__
 from symbolic_balance.evolution.settings import Settings
+from symbolic_balance.support.on_demand import from_report, import_pandas
+from symbolic_balance.support.tables import Blocks, Tabulated
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 Z_95 = 1.959964  # standard errors on each side of a 95 % interval
 
 
-@dataclass(frozen=True)
-class _Document:
+@dataclass(frozen=True, repr=False)
+class _Document(Tabulated):
     def to_json(self) -> dict[str, Any]:
         """The document that ``--json`` prints, in plain dicts, lists and numbers."""
         fields = asdict(self).items()
@@ -29,6 +35,7 @@ class FixationPoint:
     generations_stderr: float
     capped: float  #: the share of runs that reach the cap of 1,000 generations
     no_blowup_share: float  #: the share of the runs' generations that end at the horizon
+    no_blowup_share_stderr: float | None = None  #: None only in a pickle of the first release
 
     def interval(self, kind: str) -> tuple[float, float]:
         """The 95 % interval for the probability of the type ``kind``."""
@@ -36,7 +43,7 @@ class FixationPoint:
         return max(0.0, value - reach), min(1.0, value + reach)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Fixation(_Document):
     """What :func:`fixation` returns."""
 
@@ -46,6 +53,23 @@ class Fixation(_Document):
     results: tuple[FixationPoint, ...]  #: one for each benefit, in the order given
     integrations: int  #: the generations behind the results, whether new or from a bank
     no_blowup: int  #: how many of them ended at the horizon
+
+    def to_frame(self) -> "DataFrame":
+        """A pandas frame with a row for each benefit, and columns such as ``probability_B``."""
+        rows = []
+        for point in map(asdict, self.results):
+            row = {"size": self.size, "benefit": point.pop("benefit")}
+            for name in ("probability", "stderr"):
+                row |= {f"{name}_{kind}": value for kind, value in point.pop(name).items()}
+            rows.append(row | point)
+        return import_pandas().DataFrame(rows)
+
+    def plot(self) -> "Figure":
+        """Each type's probability against the benefit, as ``--plot`` draws it."""
+        return from_report("evolution_figures").fixation_figure(self)
+
+    def _blocks(self) -> Blocks:
+        return from_report("evolution_tables").fixation_blocks(self)
 
 
 @dataclass(frozen=True)
@@ -75,7 +99,7 @@ class PowerLaw:
     residual: float  #: the root mean square distance of b* from the curve
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Threshold(_Document):
     """What :func:`threshold` returns. The fits use the sizes that have a crossing."""
 
@@ -90,3 +114,15 @@ class Threshold(_Document):
     power_law: PowerLaw | None
     integrations: int
     no_blowup: int
+
+    def to_frame(self) -> "DataFrame":
+        """A pandas frame with a row for each size, and NaN where a size has no such value."""
+        optional = dict.fromkeys(["benefit", "stderr", "edge_probability", "edge_stderr"], float)
+        return import_pandas().DataFrame(map(asdict, self.results)).astype(optional)
+
+    def plot(self) -> "Figure":
+        """b* against the size, with the fits, as ``--plot`` draws it."""
+        return from_report("evolution_figures").threshold_figure(self)
+
+    def _blocks(self) -> Blocks:
+        return from_report("evolution_tables").threshold_blocks(self)

@@ -28,7 +28,7 @@ from symbolic_balance.evolution.population import (
 from symbolic_balance.evolution.probabilities import by_direct_runs
 from symbolic_balance.evolution.results import Threshold, ThresholdPoint
 from symbolic_balance.evolution.settings import Settings, as_settings
-from symbolic_balance.support.progress import Progress, silent
+from symbolic_balance.support.progress import Progress, as_progress, silent
 
 DEFAULT_RANGE = (1, 20)  # times the cost, as in the paper
 
@@ -59,7 +59,7 @@ def threshold(
     scheduler: str | None = None,
     store: str | PathLike[str] | None = None,
     bank: Bank | None = None,
-    progress: Progress = silent,
+    progress: Progress | bool | None = silent,
 ) -> Threshold:
     """The benefit b* above which type B beats defectors, and the fit of b* = gamma sqrt(n).
 
@@ -85,7 +85,7 @@ def threshold(
     low, high = _as_range(benefit, settings.cost)
     scan = np.geomspace(low, high, _SCAN).tolist()
     find = _by_chain if method == "chain" else _by_direct_runs
-    points = []
+    points, progress = [], as_progress(progress)
     with bank_for_call(bank, store, workers, scheduler) as opened:
         for population in populations:
             points.append(find(population, scan, settings, opened, progress))

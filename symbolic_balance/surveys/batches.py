@@ -12,6 +12,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
 from symbolic_balance.solutions.estimated.dense_pole import EPSILON, xxt_pole
 from symbolic_balance.surveys.normal import NormalStack
@@ -37,6 +38,20 @@ def decide(stack: np.ndarray | NormalStack, model: Model) -> tuple[Verdicts, int
         for places in copies.values():
             verdicts.put(places, exact_verdict(stack[places[0]], model))
     return verdicts, len(close_calls)
+
+
+def decide_each(matrices: list[np.ndarray | LabelledMatrix], model: Model) -> tuple[Verdicts, int]:
+    """The same for a list. Rounding could change a verdict, so all but doubles are close calls."""
+    verdicts, doubles, close_calls = Verdicts.unknown(len(matrices)), {}, 0
+    for place, x0 in enumerate(matrices):
+        if isinstance(x0, np.ndarray):
+            doubles[place] = x0
+        else:
+            verdicts.put([place], exact_verdict(x0, model))
+    if doubles:
+        found, close_calls = decide(np.array(list(doubles.values())), model)
+        verdicts.put(list(doubles), found)
+    return verdicts, close_calls + len(matrices) - len(doubles)
 
 
 def in_doubles(stack: np.ndarray, model: Model) -> Verdicts:

@@ -62,4 +62,7 @@ ENSEMBLES = {
 def as_ensemble(name: object) -> str:
     if isinstance(name, str) and name.lower() in ENSEMBLES:
         return name.lower()
-    raise InputError(f"Unknown ensemble {quoted(name)}. Use one of {', '.join(ENSEMBLES)}.")
+    raise InputError(
+        f"Unknown ensemble {quoted(name)}. Use one of {', '.join(ENSEMBLES)}; "
+        "or, in Python, a function of a generator and a size."
+    )

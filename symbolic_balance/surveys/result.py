@@ -3,13 +3,19 @@
 import math
 from dataclasses import dataclass, field
 from statistics import NormalDist
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from symbolic_balance.models import Model
+from symbolic_balance.support.on_demand import from_report, import_pandas
+from symbolic_balance.support.tables import Blocks, Tabulated
 from symbolic_balance.surveys.conjecture import conjectured_scaled_time
 from symbolic_balance.surveys.ensembles import ENSEMBLES
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 CONFIDENCE = 0.95
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -92,20 +98,20 @@ class SurveyRow:
         return self.blowup_times[np.isfinite(self.blowup_times)]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Survey:
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Survey(Tabulated):
     """The result of :func:`survey`: its settings, and a row for each size and model."""
 
-    ensemble: str
-    mean: float
+    ensemble: str  #: its name; for your own function f, "function f"
+    mean: float | None  #: None for your own function
     seed: int
     results: tuple[SurveyRow, ...]
 
     @property
     def conjectured_scaled_time(self) -> float | None:
         """The conjectured limit of t* sqrt(n) under X X^T; None where it does not apply."""
-        deviation = ENSEMBLES[self.ensemble].deviation
-        if deviation is None or self.mean or all(row.model != "xxt" for row in self.results):
+        deviation = ENSEMBLES[self.ensemble].deviation if self.mean == 0 else None
+        if deviation is None or all(row.model != "xxt" for row in self.results):
             return None
         return conjectured_scaled_time() / deviation
 
@@ -119,6 +125,38 @@ class Survey:
             "conjectured_scaled_time": self.conjectured_scaled_time,
             "results": [_row_document(row) for row in self.results],
         }
+
+    def to_frame(self) -> "DataFrame":
+        """A pandas frame with a row for each size and model, and one value in each cell.
+
+        The columns are the JSON keys. An interval becomes two, as in ``balanced_low`` and
+        ``balanced_high``, the quantiles become ``time_q05`` to ``time_q95``, and the sizes of the
+        smaller faction their ``smaller_faction_mean``.
+        """
+        return import_pandas().DataFrame(map(_flat_row, self.results))
+
+    def plot(self) -> "Figure":
+        """The shares, the blow-up times and the factions, as ``--plot`` draws them."""
+        return from_report("survey_figure").survey_figure(self)
+
+    def _blocks(self) -> Blocks:
+        return from_report("survey_tables").survey_blocks(self)
+
+
+def _flat_row(row: SurveyRow) -> dict[str, Any]:
+    cells: dict[str, Any] = {}
+    for key, value in _row_document(row).items():
+        if key.endswith("_interval"):
+            stem = key.removesuffix("_interval")
+            cells[f"{stem}_low"], cells[f"{stem}_high"] = value or (math.nan, math.nan)
+        elif key == "time_quantiles":
+            cells |= {f"time_q{100 * q:02.0f}": value.get(str(q), math.nan) for q in QUANTILES}
+        elif key == "smaller_faction":
+            agents = sum(size * count for size, count in enumerate(value))
+            cells["smaller_faction_mean"] = agents / (sum(value) or math.nan)
+        else:
+            cells[key] = math.nan if value is None else value
+    return cells
 
 
 def _row_document(row: SurveyRow) -> dict[str, Any]:

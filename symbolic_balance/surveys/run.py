@@ -5,7 +5,7 @@ the same on any workers, both models see the same matrices, and a longer survey 
 """
 
 import numbers
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,11 +14,12 @@ import numpy as np
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.models import Model, as_models
 from symbolic_balance.support.parallel import Pool
-from symbolic_balance.support.progress import Progress, silent
+from symbolic_balance.support.progress import Progress, as_progress, silent
 from symbolic_balance.support.scalars import as_count, as_fraction
 from symbolic_balance.support.text import quoted
-from symbolic_balance.surveys.batches import decide
+from symbolic_balance.surveys.batches import decide, decide_each
 from symbolic_balance.surveys.ensembles import ENSEMBLES, as_ensemble
+from symbolic_balance.surveys.own_ensemble import OwnEnsemble
 from symbolic_balance.surveys.result import Share, Survey, SurveyRow
 from symbolic_balance.surveys.verdicts import Verdicts
 
@@ -34,7 +35,7 @@ _ENTRIES_WORTH_WORKERS = 4_000_000
 
 @dataclass(frozen=True)
 class _Task:
-    ensemble: str
+    ensemble: str | OwnEnsemble
     mean: float
     seed: int
     size: int
@@ -47,13 +48,13 @@ def survey(
     sizes: int | Iterable[int],
     *,
     model: str = "both",
-    ensemble: str = "gaussian",
+    ensemble: str | Callable[[np.random.Generator, int], Any] = "gaussian",
     mean: Any = 0,
     samples: int = 10_000,
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
-    progress: Progress = silent,
+    progress: Progress | bool | None = silent,
 ) -> Survey:
     """Estimate how random matrices end: balanced or not, when, and in which factions.
 
@@ -63,16 +64,18 @@ def survey(
 
     :param sizes: one number of agents, or several.
     :param model: "x2", "xxt" or "both".
-    :param ensemble: "gaussian", "uniform", "signs", "symmetric" or "normal".
-    :param mean: the mean of the entries.
+    :param ensemble: "gaussian", "uniform", "signs", "symmetric" or "normal". Or your own function
+        ``(random, size)``, which draws one matrix from the numpy Generator ``random``.
+    :param mean: the mean of the entries, in a named ensemble.
     :param samples: the number of matrices of each size.
     :param seed: the same seed gives the same results on any workers.
     :param workers: local processes; by default one per core, unless the survey is short.
     :param scheduler: the address of a dask scheduler, to use instead.
-    :param progress: called as ``progress(stage, done, total)``.
+    :param progress: True for a bar, or a function to call as ``progress(stage, done, total)``.
     """
-    chosen, models, name = _as_sizes(sizes), as_models(model), as_ensemble(ensemble)
-    centre = _as_mean(mean, name)
+    chosen, models, progress = _as_sizes(sizes), as_models(model), as_progress(progress)
+    source = OwnEnsemble(ensemble) if callable(ensemble) else as_ensemble(ensemble)
+    centre = _as_mean(mean, source)
     samples = as_count(samples, "samples", 1, MAX_SURVEY_TIMES)
     seed = as_count(seed, "seed", 0, 2**64 - 1)
     if samples * len(chosen) * len(models) > MAX_SURVEY_TIMES:
@@ -81,14 +84,14 @@ def survey(
             "and model. Ask for fewer, or run the sizes one by one."
         )
     short = samples * sum(size**2 for size in chosen) < _ENTRIES_WORTH_WORKERS
-    if workers is None and scheduler is None and short and name != "signs":
+    if workers is None and scheduler is None and short and source != "signs":
         workers = 1
 
     def tasks() -> Iterator[_Task]:
         for size in chosen:
             step = _batch_length(size)
             for start in range(0, samples, step):
-                yield _Task(name, centre, seed, size, models, start, min(step, samples - start))
+                yield _Task(source, centre, seed, size, models, start, min(step, samples - start))
 
     tallies = {(size, m): _Tally(size, m, samples) for size in chosen for m in models}
     with Pool(workers=workers, scheduler=scheduler) as pool:
@@ -98,7 +101,9 @@ def survey(
                 tallies[task.size, flow].add(task.start, verdicts, close_calls)
             progress(f"Size {task.size}", task.start + task.count, samples)
     rows = tuple(tally.row() for tally in tallies.values())
-    return Survey(ensemble=name, mean=centre, seed=seed, results=rows)
+    if isinstance(source, OwnEnsemble):
+        return Survey(ensemble=source.name, mean=None, seed=seed, results=rows)
+    return Survey(ensemble=source, mean=centre, seed=seed, results=rows)
 
 
 def _as_sizes(sizes: Any) -> list[int]:
@@ -111,7 +116,11 @@ def _as_sizes(sizes: Any) -> list[int]:
     raise InputError("There are no sizes. Give at least one, such as [2, 5, 10].")
 
 
-def _as_mean(mean: Any, ensemble: str) -> float:
+def _as_mean(mean: Any, ensemble: str | OwnEnsemble) -> float:
+    if isinstance(ensemble, OwnEnsemble):
+        if as_fraction(mean, "mean"):
+            raise InputError("mean is for the named ensembles. Add it inside your own function.")
+        return 0.0
     exact, largest = as_fraction(mean, "mean"), ENSEMBLES[ensemble].largest_mean
     if abs(exact) > largest:
         raise InputError(
@@ -126,6 +135,9 @@ def _batch_length(size: int) -> int:
 
 
 def _run_batch(task: _Task) -> list[tuple[Verdicts, int]]:
+    if isinstance(task.ensemble, OwnEnsemble):
+        drawn = task.ensemble.draw(task.seed, task.size, range(task.start, task.start + task.count))
+        return [decide_each(drawn, model) for model in task.models]
     generator = np.random.default_rng(
         np.random.SeedSequence(task.seed, spawn_key=(task.size, task.start))
     )

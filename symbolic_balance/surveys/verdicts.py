@@ -1,5 +1,6 @@
 """What a survey needs to know of each matrix in a stack."""
 
+import sys
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -52,11 +53,14 @@ def exact_verdict(x0: Any, model: Model) -> Verdicts:
         time = solution.blowup_time(digits=_DIGITS)
         if not time.certified:
             return verdict
-        verdict.times[0] = float(time.value)
-        if verdict.times[0] == np.inf:
+        if time.value == np.inf:
+            verdict.times[0] = np.inf
             # The limit then has a trace of at most 0, and a balanced diagonal is positive.
             verdict.clear[0] = True
             return verdict
+        if not sys.float_info.min <= time.value <= sys.float_info.max:
+            return verdict  # as a double it would pass for no blow-up, or for 0
+        verdict.times[0] = float(time.value)
         outcome = solution.outcome()
     except (UndecidedError, LimitError):
         return verdict

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -59,8 +60,9 @@ def test_the_table_and_the_figure_of_fixation(tmp_path):
 
 def test_threshold_says_where_there_is_no_crossing(tmp_path):
     text = printed("threshold --size 4,20 --benefit 1,7 --stderr 0.4 --plot", tmp_path / "t.png")
-    assert "n =  4:  b* = " in text.stdout
-    assert "n = 20:  no crossing from 1 to 7" in text.stdout
+    assert re.search(r"^4 +\d\.\d+ \+- ", text.stdout, re.MULTILINE)
+    assert "20  no crossing from 1 to 7" in text.stdout
+    assert "--benefit LOW,HIGH" in text.stdout
     assert (tmp_path / "t.png").read_bytes().startswith(b"\x89PNG")
 
 

@@ -37,6 +37,7 @@ from symbolic_balance.report.reproduction.study import Study
 _BANDS = "Bands and bars are 95 % intervals, and a dotted line is the chance of a neutral type."
 _NESTED_WIDTHS = (6, 3.5, 1.2)  # of the horizons' curves, so that those that coincide all show
 _WHOLE_TICKS: dict[str, Any] = {"integer": True, "steps": [1, 2, 5, 10]}
+_ASIDE = 0.02  # of an axis, between the error bars of two curves
 _LEGEND_ROWS = 3
 _PALEST = 0.85  # of viridis, whose order survives colour blindness and grey print
 
@@ -112,13 +113,16 @@ def horizons(study: Study) -> Exhibit:
     low = [r for rules in variants for r in chances(study.curves["AD", rules][:1], "A")]
     panels[PAIRS.index("AD")].set_ylim(0, 2 * max(low).value)  # or the curves could not be seen
     shares: list[float] = []
-    for rules, colour, marker in zip(variants, colours, "so^", strict=True):
-        ends = [100 * result.results[-1].no_blowup_share for result in study.curves["AD", rules]]
-        name = f"horizon {rules.horizon:g}"
-        last.plot(study.plan.sizes, ends, color=colour, marker=marker, ms=4, label=name)
+    for place, (rules, colour) in enumerate(zip(variants, colours, strict=True)):
+        points = [result.results[-1] for result in study.curves["AD", rules]]
+        ends = [100 * point.no_blowup_share for point in points]
+        reach = [100 * Z_95 * (point.no_blowup_share_stderr or 0) for point in points]
+        sizes = np.array(study.plan.sizes) + (place - 1) * _ASIDE * np.ptp(study.plan.sizes)
+        line, name = "so^"[place] + "-", f"horizon {rules.horizon:g}"
+        last.errorbar(sizes, ends, reach, fmt=line, color=colour, ms=3, capsize=3, label=name)
         shares += ends
     last.set(xlabel="Population size $n$", ylabel="Generations without blow-up, %")
-    last.set(ylim=(0, 1.3 * max(*shares, 1)), xticks=study.plan.sizes)
+    last.set(ylim=(0, 1.25 * last.get_ylim()[1]), xticks=study.plan.sizes)
     title = f"{CONTESTS['AD']}, b = {study.plan.benefits[-1]:g}"
     finish(last, title, loc="upper center", ncols=3, handlelength=1.2)
     alts.append(f"{title}: {min(shares):.0f} to {max(shares):.0f} % of generations do not blow up.")
@@ -127,7 +131,7 @@ def horizons(study: Study) -> Exhibit:
         "The paper ends a generation at its blow-up, and some generations have none. Here they end "
         f"at a horizon, t = {MAIN.horizon:g} in the other figures. The curves are for n = {size}; "
         f"the verdict and the file of numbers cover every size. {_BANDS} A against defectors has "
-        "its own scale, and the shares without blow-up have no intervals.",
+        "its own scale.",
         figure,
         alts,
         _numbers(study, variants),

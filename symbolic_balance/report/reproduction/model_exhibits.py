@@ -132,7 +132,7 @@ def random_matrices(study: Study) -> Exhibit:
     return Exhibit(
         "The survey",
         f"{study.plan.survey_samples:,} standard Gaussian matrices of each size, under both "
-        f"models. Undecided verdicts: {undecided:,}. The dashed limit is a conjecture.",
+        f"models. Undecided verdicts: {undecided:,}. The dotted limit, for X Xᵀ, is a conjecture.",
         survey_figure(study.survey),
         [
             f"The share that ends balanced: {at_the_ends('balanced', '.1%')}.",

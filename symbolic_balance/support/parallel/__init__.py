@@ -6,7 +6,7 @@ A task gives the same bits wherever it runs on one kind of machine, as ``blas`` 
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from typing import Any, Self, TypeVar
 
 from symbolic_balance.errors import InputError
@@ -48,7 +48,9 @@ class Pool:
             if count > 1:
                 self._crew = Processes(count)
 
-    def map(self, function: Callable[[Task], Result], tasks: Iterable[Task]) -> Iterator[Result]:
+    def map(
+        self, function: Callable[[Task], Result], tasks: Iterable[Task]
+    ) -> Generator[Result, None, None]:
         """``function(task)`` for each task, in order, with only a few tasks drawn ahead.
 
         Lambdas, local functions and those of a notebook travel whole, with what they refer to.
