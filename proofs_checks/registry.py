@@ -3,13 +3,19 @@
 import difflib
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from importlib import import_module
 
 from proofs_checks.framework.claims import Claim, Verdict, verdict_on
 from proofs_checks.framework.evidence import DEFAULT_EXAMPLES, STAGE, Budget, Evidence
 from symbolic_balance.errors import InputError
-from symbolic_balance.support.progress import Progress, silent
+from symbolic_balance.evolution import Bank
+from symbolic_balance.support.parallel import MAX_WORKERS, Pool
+from symbolic_balance.support.progress import Progress, as_progress, silent
+from symbolic_balance.support.scalars import as_count
 from symbolic_balance.support.text import quoted
+
+_CLAIMS_WORTH_WORKERS = 8  # a worker takes as long to start as two or three claims to check
 
 # Each module's claims and their titles. The claim "lemma-1" is the module's attribute lemma_1.
 SECTIONS: dict[str, dict[str, str]] = {
@@ -86,18 +92,25 @@ def verify(
     examples: int = DEFAULT_EXAMPLES,
     seed: int = 0,
     workers: int | None = 1,
-    progress: Progress = silent,
+    bank: Bank | None = None,
+    progress: Progress | bool | None = silent,
 ) -> Iterator[Verdict]:
     """The verdicts on some of the paper's claims, or on all, each as soon as it is reached.
 
     ``workers`` is the number of processes, or None for one per core; it changes no result.
+    The four statistical claims draw their generations from ``bank``, if one is given, and so use
+    its store and its scheduler. ``progress=True`` draws a bar.
     A bad argument raises before any check runs.
 
     >>> [verdict.status for verdict in verify(["theorem-1"])]
     ['holds']
     """
-    chosen, budget = chosen_ids(ids), Budget(examples, seed, progress)
-    return _alone(chosen, budget) if workers == 1 else _shared(chosen, budget, workers)
+    chosen, budget = chosen_ids(ids), Budget(examples, seed, as_progress(progress))
+    if workers is not None:
+        as_count(workers, "workers", 1, MAX_WORKERS)
+    if not isinstance(bank, Bank | None):
+        raise InputError(f"bank must be a Bank, such as Bank(store=...), not {quoted(bank)}.")
+    return _verdicts(chosen, budget, workers, bank)
 
 
 def chosen_ids(names: Iterable[str] | str | None) -> list[str]:
@@ -107,21 +120,34 @@ def chosen_ids(names: Iterable[str] | str | None) -> list[str]:
     return list(dict.fromkeys(map(_known, [names] if isinstance(names, str) else names)))
 
 
-def _alone(ids: list[str], budget: Budget) -> Iterator[Verdict]:
-    for done, id in enumerate(ids):
-        yield verdict_on(paper_claim(id), budget.part(done, len(ids)))
+def _verdicts(
+    ids: list[str], budget: Budget, workers: int | None, bank: Bank | None
+) -> Iterator[Verdict]:
+    """Algebra stays on this machine: a cluster's threads would share sympy's and flint's state.
+
+    A statistical claim runs in this process, and its bank spreads the generations.
+    """
+    statistical = SECTIONS.get("cooperation", {})
+    sent = [id for id in ids if id not in statistical]
+    if workers == 1 or (workers is None and len(sent) < _CLAIMS_WORTH_WORKERS):
+        sent = []
+    with ExitStack() as stack:
+        pool = stack.enter_context(Pool(workers=workers))
+        bank = bank or stack.enter_context(Bank(workers=workers))
+        found = pool.map(_evidence, [(id, budget.examples, budget.seed) for id in sent])
+        for done, id in enumerate(ids):
+            subject, part = paper_claim(id), budget.part(done, len(ids))
+            if id in sent:
+                yield Verdict(subject, *next(found))
+                if id == sent[-1]:
+                    pool.close()  # before the bank starts its own workers
+            elif id in statistical:
+                from proofs_checks.paper.cooperation import verdict_from
+
+                yield verdict_from(bank, subject, part)
+            else:
+                yield verdict_on(subject, part)
     budget.progress(STAGE, len(ids), len(ids))
-
-
-def _shared(ids: list[str], budget: Budget, workers: int | None) -> Iterator[Verdict]:
-    from symbolic_balance.support.parallel import Pool
-
-    with Pool(workers=workers) as pool:
-        budget.progress(STAGE, 0, len(ids))
-        found = pool.map(_evidence, [(id, budget.examples, budget.seed) for id in ids])
-        for done, id in enumerate(ids, 1):
-            yield Verdict(paper_claim(id), *next(found))
-            budget.progress(STAGE, done, len(ids))
 
 
 def _evidence(task: tuple[str, int, int]) -> tuple[tuple[Evidence, ...], tuple[Evidence, ...]]:

@@ -6,13 +6,16 @@ supply them, and say so.
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache, partial
 from statistics import NormalDist
 from typing import Any
 
-from proofs_checks import Budget, Check, Estimate, claim, interval
+from proofs_checks import Budget, Check, Claim, Estimate, Verdict, claim, interval
+from proofs_checks.framework.claims import verdict_on
 from proofs_checks.framework.evidence import DEFAULT_EXAMPLES
-from symbolic_balance.errors import UndecidedError
+from symbolic_balance.errors import BalanceError, LimitError, UndecidedError
 from symbolic_balance.evolution import Bank, Fixation, ThresholdPoint, fixation, threshold
 from symbolic_balance.evolution.fits import power_law_fit, square_root_fit
 
@@ -27,6 +30,38 @@ _BENEFIT_STDERR = 0.15
 _GAMMA_STDERR = 0.02  # of b*/sqrt(n); equal relative errors serve the exponent best
 _FINEST, _ROUGHEST = 0.2, 3.0  # factors on those errors; a finer one would outgrow a bank
 _WIDE_RANGE = (1, 60)  # of benefits, so that a rough threshold still lies inside
+
+_BANK: ContextVar[Bank | None] = ContextVar("bank", default=None)
+
+
+class _Halt(BaseException):
+    """Carries a store's or a cluster's failure past the checks, which would blame the claim."""
+
+
+def verdict_from(bank: Bank, subject: Claim, budget: Budget) -> Verdict:
+    """The verdict on a claim of this module, whose generations all come from ``bank``."""
+    token = _BANK.set(bank)
+    try:
+        return verdict_on(subject, budget)
+    except _Halt as halt:
+        raise halt.args[0] from None
+    finally:
+        _BANK.reset(token)
+
+
+@contextmanager
+def _bank(budget: Budget) -> Iterator[Bank]:
+    if (given := _BANK.get()) is None:
+        workers = budget.workers if budget.scheduler is None else None
+        with Bank(workers=workers, scheduler=budget.scheduler) as own:
+            yield own
+        return
+    try:
+        yield given
+    except (UndecidedError, LimitError):
+        raise
+    except BalanceError as error:
+        raise _Halt(error) from None
 
 
 def _scale(budget: Budget) -> float:
@@ -62,7 +97,9 @@ def _contest(
     def measure(budget: Budget) -> Estimate:
         stderr = _PROBABILITY_STDERR * _scale(budget)
         options = {"size": size, "stderr": stderr, "seed": budget.seed, **rules}
-        return _extreme(fixation(kind + rival, benefits, **options), kind, min if wins else max)
+        with _bank(budget) as bank:
+            result = fixation(kind + rival, benefits, bank=bank, **options)
+        return _extreme(result, kind, min if wins else max)
 
     span = f"b = {benefits[0]}" + (f" to {benefits[-1]}" if len(benefits) > 1 else "")
     strength = f", beta = {rules['selection']}" if "selection" in rules else ""
@@ -119,7 +156,7 @@ def square_root_law(
 ) -> Iterator[Check]:
     @cache
     def study(budget: Budget) -> list[ThresholdPoint]:
-        with Bank() as bank:
+        with _bank(budget) as bank:
             return [_threshold(n, _GAMMA_STDERR * math.sqrt(n), budget, bank=bank) for n in sizes]
 
     def ratio(place: int, budget: Budget) -> Estimate:
@@ -163,7 +200,7 @@ def selection_independence(
     strengths: tuple[float, float] = (0.5, 5), ratio: float = 1.0, size: int = 10
 ) -> Iterator[Check]:
     def threshold_ratio(budget: Budget) -> Estimate:
-        with Bank() as bank:
+        with _bank(budget) as bank:
             weak, strong = (
                 _threshold(size, _BENEFIT_STDERR, budget, selection=beta, bank=bank)
                 for beta in strengths

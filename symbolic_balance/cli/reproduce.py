@@ -2,18 +2,14 @@
 
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from symbolic_balance.cli import options, simulation
 from symbolic_balance.cli.output import console, print_json
 from symbolic_balance.cli.verify import CHECK_FAILED
-from symbolic_balance.support.progress import Progress
 from symbolic_balance.support.text import printable
-
-if TYPE_CHECKING:
-    from proofs_checks import Budget
 
 
 def reproduce(
@@ -46,12 +42,12 @@ def reproduce(
     scheduler: options.Scheduler = None,
     as_json: options.Json = False,
 ) -> None:
-    """Recompute the paper's figures and claims, and write an HTML report.
+    """Recompute the paper's results as an HTML report.
 
     Try: symbolic-balance reproduce --out report --quick
     """
     started = time.monotonic()
-    from proofs_checks import Budget
+    from proofs_checks import Budget, verify
     from symbolic_balance.evolution import Bank
     from symbolic_balance.report.reproduction import folder, page
     from symbolic_balance.report.reproduction.plan import FULL, QUICK
@@ -66,12 +62,16 @@ def reproduce(
     folder.prepare(out, page.FILE_NAMES)
     store = store or folder.own_store(out)
 
-    with simulation.running(None) as progress:
-        with Bank(store=store, workers=workers, scheduler=scheduler) as bank:
-            claims = _check_claims(budget, workers, progress)
-            study = run_study(
-                plan, seed, bank, workers=workers, scheduler=scheduler, progress=progress
-            )
+    with (
+        simulation.running() as progress,
+        Bank(store=store, workers=workers, scheduler=scheduler) as bank,
+    ):
+        study = run_study(plan, seed, bank, workers=workers, scheduler=scheduler, progress=progress)
+        verdicts = verify(
+            examples=budget.examples, seed=seed, workers=workers, bank=bank, progress=progress
+        )
+        claims = [verdict.to_json() for verdict in verdicts]
+        bank.close()  # the drawing has workers of its own
         summary, files = page.build_report(
             study, claims, started, workers=workers, progress=progress
         )
@@ -83,31 +83,6 @@ def reproduce(
         _print_summary(summary, out / page.PAGE)
     if any(claim["status"] == "failed" for claim in claims):
         raise typer.Exit(CHECK_FAILED)
-
-
-def _check_claims(
-    budget: "Budget", workers: int | None, progress: Progress
-) -> list[dict[str, Any]]:
-    """Always on this machine: a cluster's threads would share sympy's and flint's state."""
-    from proofs_checks import claim_titles
-    from symbolic_balance.support.parallel import Pool
-
-    # The last claim goes first: it compiles the simulation while other workers do the algebra.
-    ids = list(claim_titles())
-    verdicts: dict[str, dict[str, Any]] = {}
-    with Pool(workers=workers) as pool:
-        progress("Checking claims", 0, len(ids))
-        for verdict in pool.map(_check_claim, [(id, budget) for id in ids[-1:] + ids[:-1]]):
-            verdicts[verdict["id"]] = verdict
-            progress("Checking claims", len(verdicts), len(ids))
-    return [verdicts[id] for id in ids]
-
-
-def _check_claim(task: tuple[str, "Budget"]) -> dict[str, Any]:
-    from proofs_checks import paper_claim
-
-    id, budget = task
-    return paper_claim(id).check(examples=budget.examples, seed=budget.seed).to_json()
 
 
 def _print_summary(summary: dict[str, Any], report: Path) -> None:

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from symbolic_balance.cli.options import Json, Seed, Workers
-from symbolic_balance.cli.output import print_json, progress_display
+from symbolic_balance.cli import simulation
+from symbolic_balance.cli.options import Json, Scheduler, Seed, Store, Workers
+from symbolic_balance.cli.output import print_json
 
 CHECK_FAILED = 1
-_CLAIMS_WORTH_WORKERS = 8  # a worker takes as long to start as two or three claims to check
 
 
 def verify(
@@ -26,15 +26,21 @@ def verify(
     ] = None,
     seed: Seed = 0,
     workers: Workers = None,
+    scheduler: Scheduler = None,
+    store: Store = None,
     list_only: Annotated[
         bool, typer.Option("--list", help="List the claims, and check none.")
     ] = False,
     as_json: Json = False,
 ) -> None:
-    """Prove, test or refute the claims of the paper."""
+    """Prove, test or refute the claims of the paper.
+
+    --store and --scheduler serve the four statistical claims, on cooperation.
+    """
     import proofs_checks
     from proofs_checks.framework.verdict_text import full_text, summary
     from proofs_checks.registry import chosen_ids
+    from symbolic_balance.evolution import Bank
 
     named = [name for group in claims for name in group.split(",")] if claims else None
     ids = chosen_ids(named)
@@ -52,12 +58,13 @@ def verify(
             print("\n".join(f"{id:{width}}  {titles[id]}" for id in ids))
         return
 
-    if workers is None and len(ids) < _CLAIMS_WORTH_WORKERS:
-        workers = 1
     verdicts: list[dict[str, Any]] = []
-    with progress_display() as progress:
+    with (
+        simulation.running() as progress,
+        Bank(store=store, workers=workers, scheduler=scheduler) as bank,
+    ):
         for found in proofs_checks.verify(
-            ids, examples=budget.examples, seed=seed, workers=workers, progress=progress
+            ids, examples=budget.examples, seed=seed, workers=workers, bank=bank, progress=progress
         ):
             verdict = found.to_json()
             verdicts.append(verdict)
