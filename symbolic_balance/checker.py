@@ -22,7 +22,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
-from math import ceil, gcd, isqrt, lcm
+from math import ceil, gcd, inf, isqrt, lcm
 from operator import mul
 from typing import Any
 
@@ -35,7 +35,7 @@ MAX_AGENTS = 80
 MAX_DIGITS = 100_000  # of one number: its characters plus its exponent
 MAX_BITS = 300_000  # of the working precision; also of an entry, times the number of agents
 MAX_CUTS = 1_000
-MAX_WORK = 5 * 10**10  # products of 30-bit words in one step: about a minute
+MAX_WORK = 5 * 10**10  # products of 30-bit words in one step: up to about a minute
 SHOWN_AGENTS = 12  # a larger matrix is printed only as its hash
 
 Matrix = list[list[int]]
@@ -73,6 +73,7 @@ def length(values: Sequence[int | Fraction]) -> int:
 # Reading
 
 NUMBER = re.compile(r"(-?)([0-9]+)(?:/([1-9][0-9]*)|(?:\.([0-9]+))?(?:e([+-]?[0-9]{1,9}))?)")
+KINDS = {str: "text in quotes", int: "integers", list: "lists", dict: "objects"}
 
 
 def parse(content: bytes) -> Any:
@@ -82,16 +83,12 @@ def parse(content: bytes) -> Any:
         require(len(dict(pairs)) == len(pairs), "an object has the same key twice", Malformed)
         return dict(pairs)
 
-    def small(text: str) -> int:
-        require(re.fullmatch("-?[0-9]{1,9}", text) is not None, "numbers must be text", Malformed)
-        return int(text)
+    def small(text: str) -> int | float:
+        return int(text) if len(text) < 10 else inf  # no key admits a float
 
     require(len(content) <= MAX_BYTES, f"the file has over {MAX_BYTES:,} bytes", TooLarge)
-    decoder = json.JSONDecoder(
-        object_pairs_hook=unique, parse_int=small, parse_float=small, parse_constant=small
-    )
     try:
-        return decoder.decode(content.decode("utf-8-sig"))
+        return json.loads(content.decode("utf-8-sig"), object_pairs_hook=unique, parse_int=small)
     except RecursionError:
         raise Malformed("the file is nested too deeply") from None
     except ValueError as error:
@@ -111,7 +108,7 @@ def items(value: Any, name: str, kind: type, least: int, most: int) -> list[Any]
     fits = type(value) is list and least <= len(value) <= most
     require(fits, f"{name} must be a list of {count} items", Malformed)
     typed = all(type(item) is kind for item in value)
-    require(typed, f"{name} must be of type {kind.__name__}", Malformed)
+    require(typed, f"{name} must hold only {KINDS[kind]}", Malformed)
     return value
 
 
@@ -251,7 +248,7 @@ def check_polynomial(y: Matrix, witness: Any, bounds: list[Fraction], signs: lis
     afford((len(cuts) + 3) * n * n, n * bits, n * max(map(length, y)) + bits)
     afford_polynomial(y)
 
-    k = next((i for i in range(n) if signs[i]), 0)
+    k = next((i for i in range(n) if signs[i]), 0)  # the first agent with a side
     q, row, column = expand(y, k)
     last = ends[0].as_integer_ratio() if bounds else (1, 0)
     for a, b in pairwise([(0, 1), *(cut.as_integer_ratio() for cut in cuts), last]):
@@ -349,7 +346,7 @@ def afford_series(n: int, bits: int) -> None:
 
 
 def sinc_and_form(x: Ball) -> tuple[Ball, Ball]:
-    """Balls that hold sigma(t) and N(t), for each t Y in x."""
+    """Balls that hold sigma(t) and N(t), for each t Y in x. `cos` is c(t) and `k` is K(t)."""
     n, bits = len(x.mid), x.bits
     symmetric, skew = (x + x.T) / 2, (x - x.T) / 2
     k = skew.T @ skew
@@ -385,10 +382,11 @@ def check_definite(y: Matrix, witness: Any, bounds: list[Fraction], signs: list[
     require((-(v.T @ form @ v)).is_definite(), "(D4) v^T N v is not shown negative at 'after'")
     if not any(signs):
         return
-    sinc, form = sinc_and_form(between)
+    sinc, form = sinc_and_form(between)  # these hold at t*, wherever it is
     require(gap > 0, "(D5) the gap is not positive")
     rest = form + v @ v.T - Ball(diagonal(n, gap), 0, bits)
     require(rest.is_definite(), "(D6) N + v v^T is not shown to be above the gap")
+    # The projection of v on the kernel of N(t*) is within |N v|/gap of v.
     kernel = v.widened(ceil(Fraction((form @ v).norm() << bits, gap)))
     w = between @ (sinc @ kernel)
     weights = {i: signs[i] * w.mid[i][0] for i in range(n) if signs[i]}
@@ -481,6 +479,9 @@ def check_file(path: str) -> int:
     except (Malformed, TooLarge, OSError) as error:
         why = "Past the checker's limits" if isinstance(error, TooLarge) else "No certificate"
         print(f"{why}: {error}.", file=sys.stderr)
+        return 2
+    except MemoryError:  # no verdict, so not the exit code of a failed step
+        print("The checker ran out of memory.", file=sys.stderr)
         return 2
     print("\n".join(statement(document)))
     return 0
