@@ -13,7 +13,7 @@ from symbolic_balance.support.text import quoted
 def check(
     certificate: Annotated[
         Path | None,
-        typer.Argument(metavar="[CERTIFICATE]", help="A file from analyze --certificate."),
+        typer.Argument(metavar="CERTIFICATE", help="A file from analyze --certificate."),
     ] = None,
     write_checker: Annotated[
         Path | None,
