@@ -22,7 +22,7 @@ _TOLERANCES = (1e-4, 1e-8, 1e-14)  # of those solves; a narrow gap needs the lat
 
 
 def perron_root(absolute: Any, enough: float | None = None) -> tuple[float, np.ndarray]:
-    """A proved bound on the norm of a symmetric nonnegative matrix, and about its Perron vector.
+    """A proved bound on the spectral radius of a nonnegative matrix, and about its Perron vector.
 
     For any positive x, the root is at most the largest (|H| x)_i / x_i (Collatz and Wielandt).
     The search ends early once it shows on which side of ``enough`` the root lies.
@@ -60,7 +60,9 @@ def at_most_reach(
     level = float(np.nextafter(level - matrix.error, -np.inf))
     if not level > 0 or (entries != entries.T).nnz:
         return False
-    if (chosen := _choose_hubs(entries, level, border, most_hubs)) is None:
+    # A negative diagonal only lowers the eigenvalues.
+    absolute = sparse.csr_array(abs(entries) + sparse.diags_array(entries.diagonal().clip(max=0)))
+    if (chosen := choose_hubs(absolute, level, border, most_hubs, symmetric=True)) is None:
         return False
     hubs, rest, root = chosen
     if len(hubs) <= count:
@@ -83,18 +85,19 @@ def at_most_reach(
     return False
 
 
-def _choose_hubs(
-    entries: Any, level: float, border: int, most: int
+def choose_hubs(
+    absolute: Any, level: float, border: int, most: int, symmetric: bool
 ) -> tuple[np.ndarray, np.ndarray, float] | None:
-    """The hubs, the rest, and a proved bound on the top eigenvalue of the rest."""
-    # A negative diagonal only lowers the eigenvalues.
-    absolute = sparse.csr_array(abs(entries) + sparse.diags_array(entries.diagonal().clip(max=0)))
-    size = entries.shape[0]
+    """The hubs, the rest, and a proved bound on the Perron root of the rest, below the level."""
+    size = absolute.shape[0]
     rest = np.arange(size - border)
     while (taken := size - len(rest)) <= most:
-        root, vector = perron_root(absolute[rest][:, rest], _ROOM * level)
+        inner = absolute[rest][:, rest]
+        root, vector = perron_root(inner, _ROOM * level)
         if root < _ROOM * _CLOSE * level:
             return np.setdiff1d(np.arange(size), rest, assume_unique=True), rest, root
+        if not symmetric:
+            vector *= perron_root(inner.T, _ROOM * level)[1]
         more = max(1, min(max(4, taken // 2), most - taken))
         rest = rest[np.sort(np.argsort(-vector, kind="stable")[more:])]
     return None

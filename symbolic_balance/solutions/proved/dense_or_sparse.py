@@ -45,43 +45,29 @@ def prove(start: Start, dense: Callable[[Start], Proof], sparse: Callable[[Start
         raise NotApplicable("doubles could not decompose the matrix") from None
 
 
-def at_most_reach(
-    start: Start,
-    count: int,
-    level: float,
-    matrix: Bounded,
-    shift: float,
-    apart_from: np.ndarray | None = None,
-) -> bool:
-    """Whether it is proved that at most ``count`` eigenvalues of H reach the level.
+def at_most_one_reaches(start: Start, level: float, matrix: Bounded, shift: float) -> bool:
+    """Whether it is proved that at most one eigenvalue of the symmetric H reaches the level.
 
     H is the sparse matrix plus ``shift``, known to a few roundings, in its first n rows and
-    columns. With ``apart_from``, H is compressed to the complement of that vector.
-
-    Each of the two becomes one more row and column of level I - H. The shift has its sign in the
-    corner, and the vector has 0. A corner that is not positive adds one to the count.
+    columns. The shift becomes one more row and column of level I - H, with its sign in the corner.
+    A negative corner adds one to the count.
     """
     from scipy import sparse
 
     from symbolic_balance.arithmetic import hubs
 
-    borders = []
     if shift:
         ones = np.arange(matrix.mid.shape[0]) < start.size
-        borders.append((math.sqrt(abs(shift)) * ones, math.copysign(1, shift)))
-    if apart_from is not None:
-        borders.append((apart_from, 0.0))
-    if borders:
-        columns = sparse.csr_array(np.column_stack([column for column, _ in borders]))
-        corner = sparse.diags_array([level - corner for _, corner in borders])
-        whole = sparse.block_array([[matrix.mid, columns], [columns.T, corner]], format="csr")
+        border = sparse.csr_array(math.sqrt(abs(shift)) * ones[:, None])
+        corner = sparse.csr_array([[level - math.copysign(1, shift)]])
+        whole = sparse.block_array([[matrix.mid, border], [border.T, corner]], format="csr")
         rounding = 8 * ROUNDOFF * (math.sqrt(abs(shift) * start.size) + level + 1)
         matrix = Bounded(whole, above(matrix.error + rounding))
     return hubs.at_most_reach(
-        count + sum(corner <= 0 for _, corner in borders),
+        1 + (shift < 0),
         level,
         matrix,
-        border=len(borders),
+        border=int(shift != 0),
         most_hubs=start.effort.hubs,
         progress=partial(start.progress, "Proving the gap"),
     )

@@ -45,8 +45,6 @@ def by_hubs(matrix, model, split=True):
 
 def varied(kind, seed):
     random, x = np.random.default_rng(seed), network(36, seed, 3)
-    x += x.T * (random.random(x.shape) < 0.6)  # many ties are returned
-    x = sparse.csr_array(x)
     if kind == "components":
         x = sparse.block_diag([x, network(20, seed + 1, 4), [[3]], [[1, 2], [-1, 1]]])
     elif kind == "twins":  # the hubs, once more, with the same opinions both ways

@@ -4,6 +4,7 @@ The agents U from whom a chain of opinions leads to the component have (a - X_UU
 and all others have 0. Doubles prove a bound on the inverse of a - X_UU, and refine the solution.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from scipy import sparse
 
 from symbolic_balance.arithmetic.balls import magnitude
 from symbolic_balance.arithmetic.bounded import ROUNDOFF, above
+from symbolic_balance.arithmetic.resolvents import neumann_above
 from symbolic_balance.solutions import graph
 from symbolic_balance.solutions.estimated.upstream import back_substitution
 from symbolic_balance.solutions.proved.products import Products
@@ -95,8 +97,8 @@ class Extension:
 def _inverse_above(a: float, x: Any, part: np.ndarray, a_error: float, entry_error: float) -> float:
     """A bound on the row sums of |(a - X)^-1|.
 
-    Let G be close to the inverse of the diagonal blocks, and F >= |I - G (a - X)| in each entry. If
-    p > 0 has F p <= p - 1/2, then the row sums are at most 2 max(p) times those of |G|.
+    Let G be close to the inverse of the diagonal blocks, and F >= |I - G (a - X)| in each entry.
+    Then the inverse is at most (I + F + F^2 + ...) |G| in each entry.
     """
     size, eye = x.shape[0], sparse.eye_array(x.shape[0], format="csr")
     matrix = (a * eye - x).tocsr()
@@ -105,15 +107,16 @@ def _inverse_above(a: float, x: Any, part: np.ndarray, a_error: float, entry_err
         sizes = abs(guess)
         rounding = (_MAX_INVERTED + 8) * ROUNDOFF * (sizes @ (a * eye + abs(x)))
         defect = abs(eye - guess @ matrix) + rounding + a_error * sizes
-        row_sums, p = sizes @ np.ones(size), np.ones(size)
-        for _ in range(min(2 * size + 200, _MAX_WORK // (defect.nnz + 10 * size))):
-            image = above(defect @ p + (entry_error + 2.0**-900) * p.sum() * row_sums)
-            if not image.max() < 1e250:
-                break
-            if (image + 0.75 <= p).all():
-                return above(2 * float(p.max()) * float(row_sums.max()))
-            p = (1 + image) * (1 + 2.0**-20)
+        row_sums = sizes @ np.ones(size)
+        times = partial(_with_errors, defect, (entry_error + 2.0**-900) * row_sums)
+        rounds = min(2 * size + 200, _MAX_WORK // (defect.nnz + 10 * size))
+        if (bound := above(neumann_above(times, size, rounds) * float(row_sums.max()))) < np.inf:
+            return bound
     raise NotApplicable(_UNBOUNDED)
+
+
+def _with_errors(defect: Any, errors: np.ndarray, vector: np.ndarray) -> np.ndarray:
+    return defect @ vector + errors * vector.sum()
 
 
 def _block_inverse(matrix: Any, part: np.ndarray) -> Any:

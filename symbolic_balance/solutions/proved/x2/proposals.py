@@ -6,7 +6,7 @@ du = -(X0 - a - a u v^T)^-1 (r - u da). The left vector has the transposed equat
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from symbolic_balance.solutions.estimated.network import Network
 
 _KRYLOV_VECTORS, _MAX_RESTARTS = 40, 10
-_SPACE = 20  # of ARPACK; an eigenvalue that the hubs can prove converges in a few restarts
+# Of ARPACK. An eigenvalue that the hubs can prove converges in a few restarts.
+_SPACE, _SEARCHES, _RIGHTMOST = 20, 20, (1, 5)
 _TOLERANCE = 1e-13
 
 
@@ -58,19 +59,19 @@ class Proposal:
 
 
 def sparse_proposal(network: Network) -> Proposal:
-    """The rightmost eigenvalue, which is the only one that the sparse proof can take."""
+    """The largest real eigenvalue among the few rightmost."""
     from symbolic_balance.solutions.estimated import krylov
 
     start = krylov.random_vector(network.size, 0)
     if network.is_symmetric:
         value, right = krylov.top_pair(network.__matmul__, start, krylov.TIGHT)
         return Proposal(network, value, right, right)
-    pairs = []
-    for side in (network, network.transposed):
-        values, vectors = krylov.rightmost_pairs(
-            side.__matmul__, start, 1, _SPACE, _MAX_RESTARTS * 2
-        )
-        if values[0].imag:
-            raise NotApplicable("the rightmost eigenvalue is not real")
-        pairs.append(vectors[:, 0].real)
-    return Proposal(network, float(values[0].real), *pairs)
+    for count in _RIGHTMOST:
+        search = partial(krylov.rightmost_pairs, count=count, space=_SPACE, restarts=_SEARCHES)
+        values, rights = search(network.__matmul__, start)
+        if not values.imag.all():
+            top = np.where(values.imag == 0, values.real, -np.inf).argmax()
+            again, lefts = search(network.transposed.__matmul__, start)
+            left = lefts[:, np.abs(again - values[top]).argmin()]
+            return Proposal(network, float(values[top].real), rights[:, top].real, left.real)
+    raise NotApplicable("the rightmost eigenvalues are not real")

@@ -4,42 +4,51 @@ Dense: with approximate real eigenvectors V, V^-1 X0 V = L + F, where L is norma
 is proved. By the theorem of Bauer and Fike, each eigenvalue of X0 is within delta of one of L, and
 a disc that stands apart holds exactly one. If its centre is real, so is that eigenvalue.
 
-Sparse: every other eigenvalue lies left of the top eigenvalue of S on the complement of a's
-eigenvector, which the hubs bound.
+Sparse: a symmetric matrix has its eigenvalues counted on the hubs. Any other has the proposed
+eigenvalue moved to 0, and the hubs then show that no real eigenvalue is left near it or beyond.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from flint import arb
 
-from symbolic_balance.arithmetic.bounded import Bounded, above, eye
+from symbolic_balance.arithmetic.balls import column, magnitude, norm
+from symbolic_balance.arithmetic.bounded import ROUNDOFF, Bounded, above, eye
 from symbolic_balance.solutions.proved import dense_or_sparse
 from symbolic_balance.solutions.proved.route import NotApplicable
 from symbolic_balance.solutions.proved.start import Start
+from symbolic_balance.solutions.proved.x2.eigenpairs import Eigenpairs
 from symbolic_balance.solutions.proved.x2.proposals import Proposal, sparse_proposal
 
-_SPARSE_GAP = 2.0**-10  # of a; a narrow one costs only bits
-_BALANCING_ROUNDS = 8
+_SPARSE_GAP = 2.0**-20  # of a; a narrow one costs only bits
+_FAINTEST = 1e-12  # beside an entry of 1; doubles propose no smaller eigenvalue
+_FIRST_BITS = 24  # beyond those that the separation needs
 _CLUSTERED = "doubles cannot separate the eigenvalue that matters from its neighbours"
 
 
 @dataclass(frozen=True)
 class Separation:
-    """Within gap/2 of the proposal's value, X0 has the one eigenvalue a, and no real one beyond.
+    """For real z within gap/2 of the centre, |z - a| |(X0 - z)^-1| <= 2 condition.
 
-    There |z - a| |(X0 - z)^-1| <= 2 condition. And a is within delta <= gap/8 of the value, and
-    the second smallest singular value of X0 - a is at least (gap - 2 delta)/condition.
+    The eigenvalue a is simple, the largest real one, and within delta <= gap/8 of the centre. The
+    second smallest singular value of X0 - a is at least (gap - 2 delta)/condition.
     """
 
-    proposal: Proposal
+    pairs: Eigenpairs
     delta: float
     gap: float
     condition: float
 
+    @property
+    def centre(self) -> float:
+        return self.pairs.proposal.value
+
 
 def separate(start: Start) -> Separation | None:
     """None if it is proved that no eigenvalue is real and at least 0."""
-    return dense_or_sparse.prove(start, _by_discs, _by_numerical_range)
+    return dense_or_sparse.prove(start, _by_discs, _by_hubs)
 
 
 def _by_discs(start: Start) -> Separation | None:
@@ -61,8 +70,8 @@ def _by_discs(start: Start) -> Separation | None:
     gap = min([1.0, *distances]) * (1 - 2.0**-24)
     if not (centre.imag == 0 and value > 2 * delta and gap > 8 * delta):
         raise NotApplicable(_CLUSTERED)
-    proposal = Proposal(x.mid, value, basis[:, top], inverse.mid[top])
-    return Separation(proposal, delta, gap, above(vectors.norm * inverse_norm))
+    pairs = Eigenpairs(start, Proposal(x.mid, value, basis[:, top], inverse.mid[top]))
+    return Separation(pairs, delta, gap, above(vectors.norm * inverse_norm))
 
 
 def _real_eigenvectors(
@@ -82,48 +91,48 @@ def _real_eigenvectors(
     return centres, basis, blocks
 
 
-def _by_numerical_range(start: Start) -> Separation:
-    proposal = sparse_proposal(start.network)
-    if not proposal.value > 0:
+def _by_hubs(start: Start) -> Separation:
+    pairs = Eigenpairs(start, sparse_proposal(start.network))
+    centre = pairs.proposal.value
+    if not centre > _FAINTEST:
         raise NotApplicable("the sparse proof needs a blow-up")
-    if found := _in_scale(start, proposal, np.ones(start.size)):
-        return found
-    # Where few ties are returned, S overstates the spectrum unless the agents are weighted.
-    if not (start.is_symmetric or start.matrix.shift) and (
-        found := _in_scale(start, proposal, _balancing(start))
-    ):
-        return found
-    raise NotApplicable(dense_or_sparse.NO_HUBS)
+    gap = _SPARSE_GAP * centre
+    level = float(np.nextafter(centre - gap, 0))
+    if start.is_symmetric:
+        if not dense_or_sparse.at_most_one_reaches(start, level, start.sparse_bounded, start.shift):
+            raise NotApplicable(dense_or_sparse.NO_HUBS)
+        pair, condition = pairs.refined("whole", _FIRST_BITS - magnitude(arb(gap))), 1.0
+        error = pair.rho
+    else:
+        resolvent = _deflated_resolvent(start, pairs, level)
+        pair = pairs.refined("whole", _FIRST_BITS + 2 * magnitude(resolvent))
+        error, condition = pair.value * resolvent * pair.rho, above(2 * centre * float(resolvent))
+        x, p = column(pairs.proposal.right), pairs.products.balls(pair.vector)
+        # The bound is for X0 - centre x x^T. Here x gives way to the pair, which is far better.
+        moved = abs(pair.value - centre * norm(p) ** 2) + centre * norm(p - x) * (norm(p) + norm(x))
+        if not (resolvent * moved < 0.5 and resolvent * error < 0.5):
+            raise NotApplicable(_CLUSTERED)
+    if not abs(pair.value - centre) + error < gap / 8:
+        raise NotApplicable(_CLUSTERED)
+    return Separation(pairs, gap / 8, gap, condition)
 
 
-def _in_scale(start: Start, proposal: Proposal, scale: np.ndarray) -> Separation | None:
-    """The proof for Y = D X0 D^-1, where D holds powers of two."""
-    spread, value = float(scale.max() / scale.min()), proposal.value
-    entries = start.sparse_bounded.mid.tocoo(copy=True)
-    entries.data *= scale[entries.row] / scale[entries.col]
-    y = Bounded.rounded(entries.tocsr(), 0.0)  # each entry still has its one rounding
-    vector = scale * proposal.right
-    x = Bounded((vector / np.linalg.norm(vector))[:, None])
-    residual = y @ x - x * value
+def _deflated_resolvent(start: Start, pairs: Eigenpairs, level: float) -> arb:
+    """Twice a bound on (z - X0 + centre x x^T)^-1, for all real z from the level on."""
+    from symbolic_balance.arithmetic.resolvents import inverse_above
+
+    centre, x = pairs.proposal.value, pairs.proposal.right
+    entries = start.sparse_bounded * (1 / level)
+    left, weights = x[:, None], [-centre / level]
     if start.matrix.shift:
-        ones = Bounded(np.ones((start.size, 1)))
-        residual += ones @ (ones.T @ x) * start.shift
-    gap, norm = _SPARSE_GAP * value, above(y.norm + abs(start.shift) * start.size)
-    growth = above(1 + 2 * norm / gap)
-    # The length of x is 1 but for rounding, which the step from 20 to 32 covers.
-    if not 32 * growth * residual.norm < gap:
-        return None
-    level, symmetric = float(np.nextafter(value - gap, 0)), (y + y.T) * 0.5
-    if not dense_or_sparse.at_most_reach(start, 0, level, symmetric, start.shift, x.mid[:, 0]):
-        return None
-    return Separation(proposal, gap / 8, gap, above(2.5 * growth * spread))
-
-
-def _balancing(start: Start) -> np.ndarray:
-    """Powers of two that make the Perron vectors of |X0| and of its transpose about equal."""
-    absolute = abs(start.sparse_bounded.mid)
-    right = left = np.ones(start.size)
-    for _ in range(_BALANCING_ROUNDS):
-        right, left = right + absolute @ right, left + absolute.T @ left
-        right, left = right / right.max(), left / left.max()
-    return np.ldexp(1.0, np.rint(np.log2((left + 1e-4) / (right + 1e-4)) / 2).astype(int))
+        left, weights = np.column_stack([x, np.ones(start.size)]), [*weights, start.shift / level]
+    progress = partial(start.progress, "Proving the gap")
+    bound = inverse_above(entries.mid, left, left * weights, progress)
+    # That holds for the stored doubles, in which each term of rank one had three roundings.
+    sizes = [
+        abs(weight) * Bounded(vector).norm ** 2
+        for weight, vector in zip(weights, left.T, strict=True)
+    ]
+    if not above(bound * (entries.error + 4 * ROUNDOFF * sum(sizes))) < 0.5:
+        raise NotApplicable(dense_or_sparse.NO_HUBS)
+    return (4 * arb(bound) / level).upper()

@@ -5,22 +5,18 @@ residuals bound their errors.
 """
 
 import math
-from functools import cached_property
 
-import numpy as np
 from flint import arb, arb_mat
 
 from symbolic_balance.arithmetic.balls import within
 from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.solutions.proved import zeros
 from symbolic_balance.solutions.proved.large_limits import minus_identity
-from symbolic_balance.solutions.proved.newton import Iterate, Newton
-from symbolic_balance.solutions.proved.products import Products, Vector, products_of
+from symbolic_balance.solutions.proved.newton import Iterate
 from symbolic_balance.solutions.proved.route import AnyLimit, Limit, NotApplicable
 from symbolic_balance.solutions.proved.start import Start
 from symbolic_balance.solutions.proved.x2.separation import Separation, separate
 
-_GUARD_BITS = 32
 _MAX_BITS_PER_SQUARED_SIZE = 40  # past this, the polynomial's quadratic convergence wins
 
 
@@ -29,21 +25,19 @@ class SimpleEigenvalue:
 
     def __init__(self, start: Start) -> None:
         self._start, self._separation = start, separate(start)
-        self._guard_bits = _GUARD_BITS + 2 * start.size.bit_length()
-        self._refinements: dict[str, Newton] = {}
 
     def time(self, bits: int) -> arb | None:
         if (found := self._separation) is None:
             return None
-        bits += 4 + math.frexp(found.condition / (found.proposal.value - found.delta))[1]
-        with precision(bits + self._guard_bits):
+        bits += 4 + math.frexp(found.condition / (found.centre - found.delta))[1]
+        with precision(bits + found.pairs.guard_bits):
             return 1 / self._eigenvalue(found, "whole", bits)[0]
 
     def limit(self, bits: int) -> AnyLimit:
         if (found := self._separation) is None:
             return minus_identity(self._start.size)
         working = bits + 4 + 2 * math.frexp(found.condition)[1] - math.frexp(found.gap)[1]
-        with precision(working + self._guard_bits):
+        with precision(working + found.pairs.guard_bits):
             value, u = self._eigenvector(found, "whole", working)
             v = u
             if not self._start.is_symmetric:
@@ -54,49 +48,19 @@ class SimpleEigenvalue:
             v = v if overlap > 0 else -v
             return Limit(1, *zeros.in_eigenvectors(self._start, value, u, v, bits))
 
-    @cached_property
-    def _products(self) -> Products:
-        return products_of(self._start)
-
     def _eigenvalue(self, found: Separation, form: str, bits: int) -> tuple[arb, Iterate]:
         """A ball around a, from an eigenpair of X0 or of its transpose, and that pair."""
         if self._start.is_rational and bits > _MAX_BITS_PER_SQUARED_SIZE * self._start.size**2:
             raise NotApplicable
-        proposal = found.proposal
-        if form not in self._refinements:
-            guess = (proposal.value, proposal.right if form == "whole" else proposal.left)
-            equation = _Equation(self._products, found, form)
-            self._refinements[form] = Newton(
-                equation, self._products, guess, self._guard_bits, self._start.progress
-            )
-        pair = self._refinements[form].refined(bits)
-        if not abs(pair.value - proposal.value) < found.gap / 2:
+        pair = found.pairs.refined(form, bits)
+        if not abs(pair.value - found.centre) < found.gap / 2:
             raise NotApplicable("the eigenvalue that doubles found could not be proved the largest")
         # At the pair's value the resolvent is at least 1/rho.
         return within(pair.value, 2 * pair.rho * found.condition), pair
 
     def _eigenvector(self, found: Separation, form: str, bits: int) -> tuple[arb, arb_mat]:
-        value, pair = self._eigenvalue(found, form, bits)
+        (value, pair), products = self._eigenvalue(found, form, bits), found.pairs.products
         residual = (1 + 2 * arb(found.condition)) * pair.rho  # of the vector, with a itself
         singular = (found.gap - 2 * arb(found.delta)) / found.condition
-        error = residual / singular * self._products.length(pair.vector)
-        return value, self._products.balls(self._products.widened(pair.vector, error))
-
-
-class _Equation:
-    """(X0 - a) u = 0, or the same for the transpose."""
-
-    def __init__(self, products: Products, found: Separation, form: str) -> None:
-        self._products, self._proposal, self._form = products, found.proposal, form
-
-    def prepare(self, bits: int) -> None:
-        self._products.prepare(bits)
-
-    def image(self, value: arb, vector: Vector) -> tuple[Vector, Vector]:
-        return self._products.times(self._form, vector) - vector * value, vector
-
-    def slope(self, value: arb, vector: Vector) -> Vector:
-        return vector * -1
-
-    def correction(self, residual: np.ndarray) -> tuple[np.ndarray, float]:
-        return self._proposal.correction(residual, self._form == "transposed")
+        error = residual / singular * products.length(pair.vector)
+        return value, products.balls(products.widened(pair.vector, error))

@@ -100,7 +100,7 @@ def _sparse_gap(start: Start) -> Gap:
     matrix = Bounded(
         sparse.block_array(blocks, format="csr"), above(symmetric.error + coupling.error)
     )
-    if not dense_or_sparse.at_most_reach(start, 1, 1 - _SPARSE_GAP, matrix, start.shift * time):
+    if not dense_or_sparse.at_most_one_reaches(start, 1 - _SPARSE_GAP, matrix, start.shift * time):
         raise NotApplicable(dense_or_sparse.NO_HUBS)
     norm = above(x.norm + abs(start.shift) * start.size)
     return Gap(proposal, time, angle, _SPARSE_GAP / above(time), norm)
