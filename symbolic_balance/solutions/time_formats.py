@@ -7,8 +7,7 @@ from fractions import Fraction
 
 from symbolic_balance.arithmetic.decimals import rounded
 from symbolic_balance.errors import InputError, UndecidedError
-from symbolic_balance.solutions.comparisons.operands import Number, Time
-from symbolic_balance.solutions.comparisons.ranges import Range
+from symbolic_balance.solutions.comparisons.operands import Number, Range, Time
 from symbolic_balance.support.scalars import MAX_DIGITS, as_count
 from symbolic_balance.support.text import quoted
 

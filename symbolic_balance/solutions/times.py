@@ -20,9 +20,8 @@ from symbolic_balance.errors import InputError, UndecidedError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
 from symbolic_balance.solutions.answers import TimeFinding
-from symbolic_balance.solutions.comparisons.operands import Bounds, Number, Time, as_operand
-from symbolic_balance.solutions.comparisons.order import order
-from symbolic_balance.solutions.comparisons.ranges import Range, for_every_member
+from symbolic_balance.solutions.comparisons.operands import Bounds, Number, Range, Time, as_operand
+from symbolic_balance.solutions.comparisons.order import for_every_member, order
 from symbolic_balance.solutions.time_formats import formatted
 from symbolic_balance.support.turns import sympy_turn
 

@@ -30,6 +30,8 @@ from symbolic_balance.solutions.comparisons.arctangents import (
 )
 from symbolic_balance.solutions.comparisons.flows import MAX_SPLIT_AGENTS, Flow
 from symbolic_balance.solutions.comparisons.relabelling import is_symmetric
+from symbolic_balance.solutions.proved.prover import Prover
+from symbolic_balance.solutions.proved.start import Start
 from symbolic_balance.support.scalars import Exact
 
 MAX_AGENTS = 250
@@ -45,14 +47,21 @@ class Structure:
 
     @cached_property
     def rationals(self) -> fmpq_mat | None:
-        """X0, if it is rational and within the limits."""
-        matrix = self.matrix
-        if not matrix.is_rational or matrix.size > MAX_AGENTS:
+        """The components of a rational X0 that may blow up first, side by side: a matrix with
+        the same t*. None beyond the limits."""
+        if not self.matrix.is_rational:
             return None
-        x = fmpq_mat([[_fmpq(entry) for entry in row] for row in matrix.tolist()])
+        parts = Prover(Start(self.matrix), "xxt" if self.turns else "x2").contenders()
+        if (size := sum(part.size for part in parts)) > MAX_AGENTS:
+            return None
+        x, corner = fmpq_mat(size, size), 0
+        for part in parts:
+            for (i, j), entry in np.ndenumerate(object_array(part.tolist())):
+                x[corner + i, corner + j] = _fmpq(entry)
+            corner += part.size
         integers, denominator = x.numer_denom()
         bits = max(z.bit_length() for z in [*integers.entries(), denominator])
-        return x if bits * matrix.size <= MAX_BITS else None
+        return x if bits * size <= MAX_BITS else None
 
     @cached_property
     def flow(self) -> Flow | None:
@@ -62,9 +71,10 @@ class Structure:
     def may_be_rational(self, low: Fraction, high: Fraction) -> bool:
         """A quick test, which spares the polynomial: a rational eigenvalue of Z or of Z + Z^T is
         whole, for a matrix Z of integers."""
-        if self.rationals is None:
-            return not self.matrix.is_rational
-        twice = 2 * int(self.rationals.numer_denom()[1])
+        if not self.matrix.is_rational:
+            return True
+        entries = {*self.matrix.values.ravel().tolist(), self.matrix.shift}
+        twice = 2 * math.lcm(*{entry.as_integer_ratio()[1] for entry in entries})
         return math.ceil(twice / high) <= twice / low
 
     def values(self, time: arb) -> list[ArctangentSum]:

@@ -1,4 +1,4 @@
-"""The two sides of a comparison: a certified time, or one of the user's numbers."""
+"""The two sides of a comparison: a certified time, one of the user's numbers, or a range."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
 from symbolic_balance.solutions.comparisons.arctangents import ArctangentSum, from_sympy
 from symbolic_balance.solutions.comparisons.exact_times import Structure
-from symbolic_balance.support.scalars import MAX_DIGITS, Exact, as_entry
+from symbolic_balance.support.scalars import MAX_DIGITS, Exact, Interval, as_entry
 from symbolic_balance.support.text import quoted
 from symbolic_balance.support.turns import sympy_turn
 
@@ -59,6 +59,16 @@ class Number:
     @property
     def length(self) -> int:
         return 0 if isinstance(self.rational, float) else _length(self.rational)
+
+
+class Range:
+    """Any value from low to high: an interval, or the times of a set. Nothing refines it."""
+
+    def __init__(self, low: Fraction | float, high: Fraction | float) -> None:
+        self.low, self.high = low, high
+
+    def bounds(self, digits: int) -> Bounds:
+        return self.low, self.high
 
 
 class Expression:
@@ -142,10 +152,14 @@ class Time:
 Operand = Number | Expression | Time
 
 
-def as_operand(value: Any) -> Number | Expression | None:
+def as_operand(value: Any) -> Number | Expression | Range | None:
     """None for what is not a real number. A NaN stays one."""
-    if isinstance(value, arb) and not value.is_exact():  # which would pass for its midpoint below
-        raise UndecidedError("A ball is not one number. Compare with its lower() and its upper().")
+    if type(value).__module__.startswith("flint.") or hasattr(value, "_mpi_"):
+        entry = as_entry(value)  # first, since a ball would pass for its midpoint below
+        is_wide = isinstance(entry, Interval)
+        return Range(entry.low, entry.high) if is_wide else Number(Fraction(entry))
+    if isinstance(value, numbers.Complex) and not isinstance(value, numbers.Real):
+        return None if value.imag else as_operand(value.real)
     if hasattr(value, "_mpf_") and type(value).__name__ == "constant":
         with sympy_turn():
             return Expression(as_entry(value))

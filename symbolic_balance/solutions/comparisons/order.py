@@ -1,5 +1,8 @@
 """Which of a time and another number is the larger, or that they are equal: with a proof."""
 
+from collections.abc import Callable
+from typing import Any
+
 from flint import arb
 
 from symbolic_balance.errors import UndecidedError
@@ -9,6 +12,7 @@ from symbolic_balance.solutions.comparisons.operands import (
     FIRST_DIGITS,
     Number,
     Operand,
+    Range,
     Time,
     attempt,
     ladder,
@@ -16,10 +20,31 @@ from symbolic_balance.solutions.comparisons.operands import (
 from symbolic_balance.solutions.comparisons.relabelling import are_relabelled
 
 
+def for_every_member(
+    first: Range | Operand, second: Range | Operand, holds: Callable[[Any, Any], bool]
+) -> bool:
+    """True if the relation holds for all values of the two sides, and False if for none."""
+    (low, high), (other_low, other_high) = first.bounds(FIRST_DIGITS), second.bounds(FIRST_DIGITS)
+    possible = {
+        -1: low < other_high,
+        0: low <= other_high and other_low <= high,
+        1: high > other_low,
+    }
+    answers = {holds(sign, 0) for sign, is_possible in possible.items() if is_possible}
+    if len(answers) != 1:
+        raise UndecidedError(
+            "The answer is not proved to be the same for every member of the set. Narrow the set, "
+            "or look at .lower and .upper."
+        )
+    return answers.pop()
+
+
 def order(first: Time | Number, second: Operand) -> int:
     """-1, 0 or 1, as the first is below, equal to or above the second."""
     if first is second:
         return 0
+    if isinstance(first, Number) and isinstance(second, Time):
+        return -order(second, first)
     if (sign := _apart(first, second, 1)) is not None:  # by the enclosures that are there
         return sign
     for digits in ladder(max(first.length + second.length, FIRST_DIGITS)):

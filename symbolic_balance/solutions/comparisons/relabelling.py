@@ -19,22 +19,32 @@ def is_symmetric(matrix: LabelledMatrix) -> bool:
     """True only if mirrored entries are equal rationals, or are written alike."""
     if matrix.coordinates is None:
         return bool((matrix.values == matrix.values.T).all())
-    tied = np.asarray(matrix.values != 0)
-    values, rows, columns = (x[tied] for x in (matrix.values, *matrix.coordinates))
-    forth, back = np.lexsort((columns, rows)), np.lexsort((rows, columns))
-    pairs = ((rows, columns), (columns, rows), (values, values))
-    return all((x[forth] == y[back]).all() for x, y in pairs)
+    return _stores_the_same(matrix, matrix, transposed=True)
 
 
 def are_relabelled(first: LabelledMatrix, second: LabelledMatrix) -> bool:
     """True only if Y or its transpose is Q X Q^T, for a permutation Q with signs."""
     if first is second:
         return True
-    if first.size != second.size or first.size > MAX_AGENTS:
+    if first.size != second.size:
         return False
+    if first.size > MAX_AGENTS:
+        return any(_stores_the_same(first, second, transposed) for transposed in (False, True))
     known: dict[Any, int] = {0: 0}
     x, y = _codes(first, known), _codes(second, known)
     return any(np.array_equal(x, guess) for guess in _guesses(x, y))
+
+
+def _stores_the_same(first: LabelledMatrix, second: LabelledMatrix, transposed: bool) -> bool:
+    def ties(matrix: LabelledMatrix, turned: bool) -> list[np.ndarray]:
+        tied = np.asarray(matrix.values != 0)
+        cells = tied.nonzero() if matrix.coordinates is None else matrix.coordinates
+        ends = [x if matrix.coordinates is None else x[tied] for x in cells][:: -1 if turned else 1]
+        order = np.lexsort(ends)
+        return [x[order] for x in (*ends, matrix.values[tied])]
+
+    pairs = zip(ties(first, False), ties(second, transposed), strict=True)
+    return first.shift == second.shift and all(np.array_equal(x, y) for x, y in pairs)
 
 
 def _codes(matrix: LabelledMatrix, known: dict[Any, int]) -> np.ndarray:

@@ -21,6 +21,7 @@ from symbolic_balance.arithmetic.balls import power_of_two
 from symbolic_balance.arithmetic.bounded import above
 from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.errors import UndecidedError
+from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
 from symbolic_balance.solutions import graph
 from symbolic_balance.solutions.proved import ladder, zeros
@@ -85,6 +86,10 @@ class Components:
                     p for p, t in zip(self._leaders, times, strict=True) if not t > first
                 ]
             return first.union(min(time.lower() for time in times))
+
+    def contenders(self, bits: int) -> list[LabelledMatrix]:
+        self.time(bits)
+        return [part.prover.start.matrix for part in self._leaders]
 
     def limit(self, bits: int) -> AnyLimit:
         if not self._leaders:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import chain
@@ -16,6 +17,7 @@ from symbolic_balance.arithmetic import balls
 from symbolic_balance.arithmetic.entries import entry_ball, length
 from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.errors import UndecidedError
+from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
 from symbolic_balance.solutions.answers import Pattern, TimeFinding
 from symbolic_balance.solutions.proved import ladder
@@ -52,7 +54,8 @@ class Prover:
         self.start, self._model = start, model
         self._has_series = model == "xxt" and not start.is_symmetric
         self._order: list[Kind] = [SimpleZero if self._has_series else SimpleEigenvalue]
-        if split and start.size > _SPLIT_ABOVE:
+        self._splits = split and start.size > _SPLIT_ABOVE
+        if self._splits:
             whole = partial(Prover, model=model, split=False)
             self._order.insert(0, partial(Components, model=model, whole=whole))
         if start.size <= start.effort.agents_in_balls:
@@ -85,6 +88,14 @@ class Prover:
 
     def limit_in_balls(self, bits: int) -> AnyLimit:
         return self._limit(bits)[0]
+
+    def contenders(self) -> list[LabelledMatrix]:
+        """The different components that may blow up first, or else the whole matrix. Either way
+        t* is the least of their times."""
+        with suppress(NotApplicable, UndecidedError), precision(64), np.errstate(all="ignore"):
+            if self._splits and isinstance(route := self._route(self._order[0]), Components):
+                return route.contenders(ladder.FIRST_BITS)
+        return [self.start.matrix]
 
     def is_before_blowup(self, time: Any) -> bool | None:
         """None for a time that could not be told from t*."""

@@ -11,10 +11,12 @@ import flint
 import mpmath
 import numpy as np
 import pytest
+import scipy.sparse
 import sympy
 from sympy import Rational, atan, pi, sqrt
 
 import symbolic_balance as sb
+from symbolic_balance.solutions.comparisons.relabelling import are_relabelled
 
 OPERATORS = [operator.lt, operator.le, operator.eq, operator.ne, operator.ge, operator.gt]
 GENERIC = np.array([[1, 2, -1, 3], [1, 0, -2, -1], [-1, 1, 1, 2], [2, -1, 4, 0]])
@@ -45,7 +47,9 @@ def test_every_kind_of_number_from_either_side(kind):
     assert_order(time([[2 - TINY]]), kind(0.5), 1)
 
 
-@pytest.mark.parametrize("one", [1, True, np.int8(1), sympy.S.One])
+@pytest.mark.parametrize(
+    "one", [1, True, np.int8(1), sympy.S.One, flint.fmpz(1), flint.fmpq(1), flint.arb(1)]
+)
 def test_integers(one):
     assert_order(time([[1]]), one, 0)
     assert_order(time([[1 + TINY]]), one, -1)
@@ -139,6 +143,43 @@ def test_larger_matrices_relabelled(change):
     assert time(x) == time(change(x))
 
 
+def test_a_large_network_and_its_transpose():
+    random = np.random.default_rng(0)
+    x = scipy.sparse.random_array((1100, 1100), density=0.004, rng=random).tolil()
+    x[0, 1:200] = 1
+    first, changed = time(x.tocsr()), x.copy()
+    assert first == time(x.tocsc()) == time(x.T.tocsr())
+    changed[0, 1] = 1 + 2.0**-50
+    assert not are_relabelled(sb.solve(x).matrix, sb.solve(changed).matrix)
+    assert not are_relabelled(sb.solve(x).matrix, sb.solve(x, shift=TINY).matrix)
+
+
+@pytest.mark.parametrize(
+    ("model", "leader", "value"),
+    [
+        ("x2", [[0, 8], [1, 0]], 1 / sqrt(8)),
+        ("xxt", [[4, 4], [-4, 4]], pi / 16),
+        ("xxt", [[4]], 0.25),
+    ],
+)
+def test_the_time_of_a_large_network_is_that_of_a_component(model, leader, value):
+    slow = scipy.sparse.eye_array(300, k=1) + scipy.sparse.eye_array(300, k=-299) / 2
+    whole = time(scipy.sparse.block_diag([slow, np.array(leader), np.array(leader)]), model)
+    assert_order(whole, value, 0)
+    assert_order(whole, time(leader, model), 0)
+
+
+def test_a_long_chain_has_a_rational_time():
+    chain = scipy.sparse.eye_array(251) + scipy.sparse.eye_array(251, k=1)
+    assert_order(time(chain, "x2"), 1, 0)
+
+
+def test_a_component_that_is_barely_later_gives_no_value():
+    x = np.diag([2, 2 + TINY, *[-1] * 300])
+    assert_order(time(x), 0.5, -1)
+    assert_order(time(x), 1 / (2 + TINY), 0)
+
+
 def test_agents_that_look_alike_relabelled():
     ring = np.roll(np.eye(14), 1, axis=1) + np.diag([1, 0] * 7)
     assert time(ring) == time(relabelled(ring))
@@ -192,8 +233,6 @@ def test_what_has_no_proof_is_undecided():
         operator.eq(time([[pi]]), 1 / pi)
     with pytest.raises(sb.UndecidedError, match="ball arithmetic"):
         operator.lt(time([[1]]), sympy.besselj(0, 1))
-    with pytest.raises(sb.UndecidedError, match="ball is not one number"):
-        operator.eq(time([[1]]), flint.arb(1, 0.5))
     with pytest.raises(sb.UndecidedError, match="symbols"):
         operator.lt(time([[sympy.Symbol("a")]]), 1)
 
@@ -210,6 +249,7 @@ def test_an_estimate_is_never_compared(holds, other):
 
 def test_what_is_no_number():
     half = time([[2]])
+    assert (half == 0.5 + 0j, half == mpmath.mpc(0.5), half == 0.5 + 1j) == (True, True, False)
     assert all(half != other for other in (None, "0.5", math.nan, sympy.nan, Decimal("nan")))
     with pytest.raises(TypeError):
         operator.lt(half, "1")

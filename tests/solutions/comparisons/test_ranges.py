@@ -5,10 +5,13 @@ import math
 import operator
 from fractions import Fraction
 
+import flint
+import mpmath
 import pytest
 
 import symbolic_balance as sb
-from symbolic_balance.solutions.comparisons.ranges import Range, for_every_member
+from symbolic_balance.solutions.comparisons.operands import Range
+from symbolic_balance.solutions.comparisons.order import for_every_member
 
 OPERATORS = [operator.lt, operator.le, operator.eq, operator.ne, operator.ge, operator.gt]
 
@@ -23,5 +26,14 @@ def test_the_answer_is_that_of_all_pairs_of_members(holds):
         if len(answers) == 1:
             assert for_every_member(Range(*first), Range(*second), holds) is answers.pop()
         else:
-            with pytest.raises(sb.UndecidedError, match="every matrix"):
+            with pytest.raises(sb.UndecidedError, match="every member"):
                 for_every_member(Range(*first), Range(*second), holds)
+
+
+@pytest.mark.parametrize("interval", [flint.arb(1, 0.25), mpmath.iv.mpf([0.75, 1.25])])
+def test_an_interval_is_not_its_midpoint(interval):
+    half, one = (sb.solve([[x]]).blowup_time() for x in (2, 1))
+    assert half < interval and interval > half and half != interval
+    for holds, pair in itertools.product(OPERATORS, [(one, interval), (interval, one)]):
+        with pytest.raises(sb.UndecidedError, match="every member"):
+            holds(*pair)
