@@ -48,6 +48,7 @@ def reproduce(
     """
     started = time.monotonic()
     from proofs_checks import Budget, verify
+    from proofs_checks.framework import verdict_text
     from symbolic_balance.evolution import Bank
     from symbolic_balance.report.reproduction import folder, page
     from symbolic_balance.report.reproduction.plan import FULL, QUICK
@@ -73,7 +74,7 @@ def reproduce(
         claims = [verdict.to_json() for verdict in verdicts]
         bank.close()  # the drawing has workers of its own
         summary, files = page.build_report(
-            study, claims, started, workers=workers, progress=progress
+            study, claims, started, amounts=verdict_text.summary, workers=workers, progress=progress
         )
     folder.publish(out, files)
 

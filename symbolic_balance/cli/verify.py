@@ -83,6 +83,9 @@ def verify(
         tally = ", ".join(f"{status}: {count}" for status, count in statuses.items())
         print(f"{len(verdicts)} claims, seed {seed}. {tally.capitalize()}.")
         if not named:
-            print("Random examples are evidence, not proof. `verify CLAIM` shows a claim in full.")
+            print(
+                "A proved check covers every case that it names, and may be one step of its claim."
+                "\nA tested one is evidence, not proof. `verify CLAIM` shows a claim in full."
+            )
     if statuses["failed"]:
         raise typer.Exit(CHECK_FAILED)

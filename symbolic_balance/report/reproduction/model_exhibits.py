@@ -48,7 +48,7 @@ def triads(_: Study) -> Exhibit:
     draw_limit(matrix, solution, solution.outcome())
     return Exhibit(
         "Figure 1. Social balance",
-        f"{rule} Solid blue lines join friends, and dashed red lines enemies. The matrix is where "
+        f"{rule} Solid blue lines join friends, and dashed orange lines enemies. The matrix is where "
         f"{EQUATIONS['xxt']} ends in Figure 2: {_ending(solution)}.",
         figure,
         [f"Four triangles. {rule}", f"A matrix of opinions that is {_ending(solution)}."],
@@ -63,7 +63,7 @@ def two_models(_: Study) -> Exhibit:
     panels = figure.subplot_mosaic("sab;scd", width_ratios=[1, 1.15, 1])
     draw_matrix(panels["s"], start.to_numpy(), start.labels)
     panels["s"].set_title("The start")
-    alts = [f"The starting opinions of {start.size} agents, as a matrix of blue and red cells."]
+    alts = [f"The starting opinions of {start.size} agents, as a matrix of blue and orange cells."]
     caption = f"Both models start from the built-in example “random”: a {start.read_as}."
     models = {}
     for solution, (path, end) in zip(solutions, [("a", "b"), ("c", "d")], strict=True):

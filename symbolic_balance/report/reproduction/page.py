@@ -62,13 +62,15 @@ def build_report(
     claims: Sequence[dict[str, Any]],
     started: float,
     *,
+    amounts: Callable[[dict[str, Any]], str],
     workers: int | None = None,
     progress: Progress = silent,
 ) -> tuple[dict[str, Any], dict[str, bytes]]:
     """The summary, and the content of each of ``FILE_NAMES``.
 
-    ``claims`` are verdicts as ``verify --json`` prints them. ``started`` is the reading of
-    ``time.monotonic`` at which the run began.
+    ``claims`` are verdicts as ``verify --json`` prints them, and ``amounts`` says in a line how
+    much of one was proved and how much tested. ``started`` is the reading of ``time.monotonic`` at
+    which the run began.
     """
     files: dict[str, bytes] = {}
     figures: dict[str, Any] = {}
@@ -81,7 +83,7 @@ def build_report(
             progress("Drawing", len(figures), len(_EXHIBITS))
     summary = _summarise(study, claims, time.monotonic() - started)
     files[SUMMARY] = as_json_file(summary)
-    files[PAGE] = _render_page(study, summary, figures).encode()
+    files[PAGE] = _render_page(study, summary, figures, amounts).encode()
     return summary, files
 
 
@@ -106,7 +108,12 @@ def _summarise(study: Study, claims: Sequence[dict[str, Any]], seconds: float) -
     }
 
 
-def _render_page(study: Study, summary: dict[str, Any], figures: dict[str, Any]) -> str:
+def _render_page(
+    study: Study,
+    summary: dict[str, Any],
+    figures: dict[str, Any],
+    amounts: Callable[[dict[str, Any]], str],
+) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("symbolic_balance.report.reproduction", ""),
         autoescape=True,
@@ -114,7 +121,7 @@ def _render_page(study: Study, summary: dict[str, Any], figures: dict[str, Any])
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"in_words": in_words, "tally": tally}
+    environment.filters |= {"in_words": in_words, "tally": tally, "amounts": amounts}
     errata = [
         erratum | {"claim": claim["id"]}
         for claim in summary["claims"]
