@@ -124,7 +124,7 @@ def horizons(study: Study) -> Exhibit:
     last.set(xlabel="Population size $n$", ylabel="Generations without blow-up, %")
     last.set(ylim=(0, 1.25 * last.get_ylim()[1]), xticks=study.plan.sizes)
     title = f"{CONTESTS['AD']}, b = {study.plan.benefits[-1]:g}"
-    finish(last, title, loc="upper center", ncols=3, handlelength=1.2)
+    finish(last, title, framed=True, loc="upper center", ncols=3, handlelength=1.2)
     alts.append(f"{title}: {min(shares):.0f} to {max(shares):.0f} % of generations do not blow up.")
     return Exhibit(
         "The horizon",
@@ -158,7 +158,7 @@ def fits(study: Study) -> Exhibit:
         )
         alt += f" For {name} it runs from {gaps.min():.2f} to {gaps.max():.2f}."
     axes.set(xlabel="Population size $n$", ylabel="$b^*$ less the fit", xticks=study.plan.sizes)
-    finish(axes, "What the two fits leave over")
+    finish(axes, "What the two fits leave over", framed=True)
     residuals = {name: (benefits - curve).tolist() for name, curve in curves.items()}
     return Exhibit(
         "The square root beside a free exponent",
@@ -204,7 +204,7 @@ def _draw_thresholds(axes: Axes, result: Threshold, suffix: str) -> str:
     name = rf"paper: $({PAPER_GAMMA} \pm {PAPER_GAMMA_REACH})\,\sqrt{{n}}$"
     axes.fill_between(sizes, low, high, color=style.GREY, alpha=0.35, lw=0, zorder=0, label=name)
     axes.set_ylim(bottom=0)
-    finish(axes, f"The threshold{suffix}", loc="lower right" if self_play else "best")
+    finish(axes, f"The threshold{suffix}", framed=True, loc="lower right" if self_play else "best")
     return f"The threshold{suffix}, beside the paper’s curve: b* is {thresholds_text(result)}."
 
 

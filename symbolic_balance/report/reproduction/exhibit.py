@@ -42,10 +42,11 @@ def panel_grid(count: int, columns: int = 2) -> tuple[Figure, list[Axes]]:
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
-def finish(axes: Axes, title: str, **legend: Any) -> None:
+def finish(axes: Axes, title: str, *, framed: bool = False, **legend: Any) -> None:
+    """``framed`` is for a legend whose markers could pass for results."""
     axes.set_title(title, fontsize=11)
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(frameon=False, fontsize=9, labelspacing=0.3, columnspacing=1, **legend)
+    axes.legend(frameon=framed, fontsize=9, labelspacing=0.3, columnspacing=1, **legend)
 
 
 def images(figure: Figure) -> tuple[bytes, list[bytes]]:
