@@ -1,22 +1,18 @@
-"""The two commands, their figures, and how the package starts."""
+"""``fixation`` and ``threshold`` as a user runs them."""
 
 import json
 import os
 import re
-import shutil
 import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 
-import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import symbolic_balance as sb
 from symbolic_balance.cli.app import app
-from symbolic_balance.report.evolution_figures import fixation_figure, threshold_figure
 
 
 def printed(command, *more):
@@ -85,6 +81,21 @@ def test_an_option_of_the_other_method_is_noted(options, note):
     assert printed(f"fixation --agents B=1,D=1 --benefit 2 {options}").stderr == note
 
 
+def test_python_displays_what_the_commands_print():
+    text = printed("fixation --agents B=2,D=2 --benefit 3,8 --stderr 0.05").stdout
+    assert text == repr(sb.fixation({"B": 2, "D": 2}, [3, 8], stderr=0.05)) + "\n"
+    text = printed("threshold --size 4,6 --stderr 0.5").stdout
+    assert text == repr(sb.threshold([4, 6], stderr=0.5)) + "\n"
+
+
+def test_a_resumed_run_says_how_many_samples_it_reused(tmp_path):
+    command = "fixation --agents B=2,D=2 --benefit 5 --json --stderr"
+    first, finer = (printed(command, error, "--store", tmp_path) for error in (0.05, 0.015))
+    old, new = (json.loads(run.stdout)["integrations"] for run in (first, finer))
+    assert first.stderr == ""
+    assert f"reused {old:,}, and computed {new - old:,} more." in finer.stderr
+
+
 def test_a_damaged_sample_file_is_a_note(tmp_path):
     command = "fixation --agents B=2,D=2 --benefit 5 --stderr 0.05 --json --store"
     first = printed(command, tmp_path)
@@ -104,35 +115,11 @@ def test_a_damaged_sample_file_is_a_note(tmp_path):
         ("--agents B=5,D=5 --benefit 3 --plot f.txt", ".png"),
     ],
 )
-def test_bad_options_exit_with_2(cli, options, message):
-    refused = cli("fixation", *options.split())
+def test_bad_options_exit_with_2(cli_here, options, message):
+    refused = cli_here("fixation", *options.split())
     assert (refused.returncode, refused.stdout) == (2, "")
     assert message in refused.stderr
     assert "Traceback" not in refused.stderr
-
-
-def test_the_band_of_a_figure_is_the_interval():
-    result = sb.fixation({"B": 2, "D": 2}, [9, 1, 3, 5, 7], stderr=0.05)
-    (axes,) = fixation_figure(result).axes
-    corners = axes.collections[0].get_paths()[0].vertices
-    at_9 = corners[corners[:, 0] == 9, 1]
-    assert (at_9.min(), at_9.max()) == result.results[0].interval("B")
-    assert list(axes.lines[0].get_xdata()) == [1, 3, 5, 7, 9]
-
-
-def test_a_figure_of_one_size_has_whole_ticks_and_its_legend_outside():
-    figure = threshold_figure(sb.threshold(5, stderr=0.5))
-    figure.draw_without_rendering()
-    (axes,), (legend,) = figure.axes, figure.legends
-    assert all(tick == round(tick) for tick in axes.get_xticks())
-    assert not legend.get_window_extent().overlaps(axes.get_window_extent())
-
-
-def test_the_threshold_figure_draws_the_fit():
-    result = sb.threshold([4, 6], stderr=0.5)
-    (axes,) = threshold_figure(result).axes
-    (curve,) = (line for line in axes.lines if "sqrt" in line.get_label())
-    assert curve.get_ydata() == pytest.approx(result.gamma * np.sqrt(curve.get_xdata()))
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")
@@ -155,55 +142,5 @@ def test_ctrl_c_stops_the_workers_quietly_and_the_store_survives(tmp_path):
             process.kill()
     assert process.returncode == 130
     assert "Traceback" not in errors
+    assert "keeps the samples so far. Run the same command again to resume." in errors
     assert any(tmp_path.rglob("*.samples"))
-
-
-def test_ctrl_c_inside_the_compiler_is_neither_lost_nor_a_crash():
-    code = """
-import signal, sys
-from symbolic_balance.evolution.compiled import compiled
-
-def press(frame, event, _):
-    if frame.f_code.co_name == "_raw_object_cache_notify":
-        sys.setprofile(None)
-        signal.raise_signal(signal.SIGINT)
-
-signal.signal(signal.SIGINT, signal.default_int_handler)
-double = compiled(lambda x: 2 * x)
-sys.setprofile(press)
-try:
-    double(1)
-except KeyboardInterrupt:
-    print(double(2), signal.getsignal(signal.SIGINT) is signal.default_int_handler)
-"""
-    run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=False)
-    assert (run.stdout, run.stderr) == ("4 True\n", "")
-
-
-def test_neither_importing_nor_a_refusal_loads_numba():
-    code = (
-        "import sys, contextlib, symbolic_balance as sb, symbolic_balance.cli.app\n"
-        "with contextlib.suppress(sb.LimitError): sb.fixation('ABD', 5, size=150)\n"
-        "sys.exit('numba' in sys.modules)"
-    )
-    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
-
-
-def test_the_kernel_runs_where_no_cache_can_be_written(tmp_path):
-    """A file stands where each cache folder would go, which stops even the superuser."""
-    package = tmp_path / "symbolic_balance"
-    shutil.copytree(Path(sb.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
-    blocked = package / "evolution" / "__pycache__"
-    blocked.touch()
-    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
-    code = (
-        "from symbolic_balance.evolution import generation, kernel\n"
-        "print(generation({'B': 1}, opinions=[[2]]).duration, kernel.__file__)"
-    )
-    output = subprocess.check_output(
-        [sys.executable, "-B", "-c", code], cwd=tmp_path, env=os.environ | homes, text=True
-    )
-    duration, source = output.split(maxsplit=1)
-    assert float(duration) == pytest.approx(0.5, rel=1e-3)
-    assert source.startswith(str(package))
-    assert not list(tmp_path.rglob("*.nbi"))

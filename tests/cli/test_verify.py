@@ -1,6 +1,7 @@
 """``verify`` as a user runs it."""
 
 import json
+import re
 import subprocess
 import sys
 
@@ -32,7 +33,14 @@ def test_without_an_id_each_claim_gets_a_line(monkeypatch):
         ["scalar", "holds"],
         ["normal-invariant", "holds"],
     ]
-    assert "4 random examples" in lines[0]
+    assert re.search("proved: .*symbolic check.*; tested: .*4 random examples", lines[0])
+
+
+def test_a_statistical_claim_resumes_from_the_store(cli_here):
+    command = "verify", "a-loses-to-defectors", "--examples", 1, "--workers", 1, "--store", "bank"
+    first, second = cli_here(*command), cli_here(*command)
+    assert (second.returncode, second.stdout) == (0, first.stdout)
+    assert "and computed 0 more." in second.stderr
 
 
 def test_a_failed_claim_exits_1_with_its_counterexample(monkeypatch):
@@ -53,8 +61,8 @@ def test_a_failed_claim_exits_1_with_its_counterexample(monkeypatch):
         (["--examples", "0"], "examples must be from 1"),
     ],
 )
-def test_bad_input_exits_2_before_any_check(cli, arguments, message):
-    done = cli("verify", *arguments)
+def test_bad_input_exits_2_before_any_check(cli_here, arguments, message):
+    done = cli_here("verify", *arguments)
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
 

@@ -60,6 +60,15 @@ def test_a_second_run_computes_nothing(tmp_path, expected):
     assert run(tmp_path / "new" / "store") == (expected, 0)
 
 
+def test_only_what_another_run_left_counts_as_reused(tmp_path, expected):
+    rough, _ = run(tmp_path, stderr=0.05)
+    with Bank(store=tmp_path, workers=1) as bank:
+        for _ in range(2):
+            sb.fixation(**STUDY, bank=bank)
+            bank.clear()
+    assert (bank.reused, bank.reused + bank.computed) == (rough.integrations, expected.integrations)
+
+
 @pytest.mark.parametrize("earlier", [0.05, 0.005])
 def test_a_later_run_builds_on_the_store_and_is_not_changed_by_it(tmp_path, expected, earlier):
     run(tmp_path, stderr=earlier, benefit=15, selection=2)
@@ -106,6 +115,23 @@ def test_a_full_disk_leaves_the_store_as_it_was(tmp_path, monkeypatch):
     assert files(tmp_path) == before
 
 
+def test_a_file_that_another_run_wrote_and_holds_open_is_no_failure(
+    tmp_path, monkeypatch, expected
+):
+    """So it goes on Windows, when two runs compute the same samples."""
+
+    def overtaken(temporary, path):
+        shutil.copy(temporary, path)
+        raise PermissionError(errno.EACCES, "Access is denied")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", overtaken)
+        assert run(tmp_path) == (expected, expected.integrations)
+    assert run(tmp_path) == (expected, 0)
+    assert not list(tmp_path.rglob("*.partial"))
+
+
+@pytest.mark.slow
 def test_two_runs_share_a_new_store(tmp_path, expected):
     command = [sys.executable, "-m", "symbolic_balance", *COMMAND, "--store", tmp_path / "store"]
     runs = [

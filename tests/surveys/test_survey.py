@@ -1,6 +1,5 @@
-"""Surveys against known probabilities, from Python and from the command line."""
+"""Surveys against known probabilities."""
 
-import json
 import math
 import tracemalloc
 
@@ -9,7 +8,6 @@ import pytest
 from scipy import stats
 
 import symbolic_balance as sb
-from symbolic_balance.report.survey_figure import survey_figure
 from symbolic_balance.surveys import Share, batches
 from symbolic_balance.surveys.conjecture import conjectured_scaled_time
 from symbolic_balance.surveys.ensembles import ENSEMBLES, Ensemble
@@ -139,6 +137,17 @@ def test_progress_reaches_the_end():
     assert calls[-1] == ("Size 3", 1_500, 1_500)
 
 
+def test_the_frame_is_flat_and_jupyter_gets_the_tables():
+    result = sb.survey([1, 4], mean=-9, samples=40, progress=True)
+    frame = result.to_frame().set_index(["size", "model"])
+    assert {dtype.kind for dtype in frame.dtypes} == {"i", "f"}
+    row, cells = result.results[-1], frame.loc[4, "xxt"]
+    assert (cells.balanced_low, cells.balanced_high) == row.balanced.interval
+    assert cells.time_q50 == pytest.approx(np.median(row.blowup_times))
+    assert frame.loc[1, "x2"][["time_q50", "scaled_time_low", "smaller_faction_mean"]].isna().all()
+    assert result._repr_html_().count("<table>") == 3
+
+
 def test_a_new_ensemble_is_one_function_and_one_entry(monkeypatch):
     def friends(generator, shape, mean):
         return generator.exponential(size=shape)
@@ -146,42 +155,6 @@ def test_a_new_ensemble_is_one_function_and_one_entry(monkeypatch):
     monkeypatch.setitem(ENSEMBLES, "friends", Ensemble(friends, "positive entries"))
     rows = sb.survey(4, ensemble="friends", samples=50).results
     assert [row.one_faction.value for row in rows] == [1, 1]
-
-
-def test_the_figure_shows_the_data_and_the_conjecture():
-    result = sb.survey([5, 2], model="xxt", samples=100)
-    medians, conjecture = survey_figure(result).axes[2].lines
-    rows = result.to_json()["results"]
-    assert list(medians.get_ydata()) == [rows[1]["scaled_time"], rows[0]["scaled_time"]]
-    assert conjecture.get_ydata()[0] == result.conjectured_scaled_time
-
-
-def test_json_from_the_command_line(cli):
-    run = cli("survey", "--size", "2,4", "--samples", 300, "--seed", 2, "--mean", "-1/2", "--json")
-    document = json.loads(run.stdout)
-    assert document == sb.survey([2, 4], samples=300, seed=2, mean=-0.5).to_json()
-    assert [(row["size"], row["model"]) for row in document["results"]] == [
-        (2, "x2"), (2, "xxt"), (4, "x2"), (4, "xxt")
-    ]  # fmt: skip
-
-
-def test_tables_and_a_figure_when_nothing_blows_up(cli, tmp_path):
-    run = cli("survey", "--size", 1, "--mean", -50, "--samples", 3, "--plot", "none.svg")
-    assert (run.returncode, run.stderr) == (0, "")
-    assert "1.0000 [0.4385, 1.0000]" in run.stdout
-    assert (tmp_path / "none.svg").stat().st_size
-
-
-def test_tiny_times_keep_their_digits(cli):
-    """The matrix is close to 10^6 times all ones, so t* sqrt(n) is 2/(4 10^6)."""
-    assert "5.000e-07 [" in cli("survey", "--size", 4, "--mean", "1e6", "--samples", 9).stdout
-
-
-@pytest.mark.parametrize("flags", [("--size", "2;3"), ("--plot", "missing/figure.png")])
-def test_bad_flags(cli, flags):
-    run = cli("survey", *flags)
-    assert (run.returncode, run.stdout) == (2, "")
-    assert run.stderr.startswith("Error: ")
 
 
 @pytest.mark.parametrize(

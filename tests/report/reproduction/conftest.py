@@ -1,32 +1,10 @@
-"""One quick reproduction by the command line, and one far smaller study, for all tests here."""
-
-import json
-import subprocess
-import sys
-from types import SimpleNamespace
+"""One study, far smaller than the quick one, for all tests here."""
 
 import pytest
 
 from symbolic_balance.evolution import Bank
 from symbolic_balance.report.reproduction.plan import Plan
 from symbolic_balance.report.reproduction.study import run_study
-
-
-@pytest.fixture(scope="session")
-def quick(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("quick") / "a <report> & more"
-    folder.mkdir()
-    (folder / "notes.txt").write_text("mine")
-    command = ["reproduce", "--out", str(folder), "--quick", "--seed", "3", "--json"]
-    run = subprocess.run(
-        [sys.executable, "-m", "symbolic_balance", *command],
-        capture_output=True,
-        text=True,
-        timeout=900,
-        check=False,
-    )
-    assert run.returncode == 0, run.stderr
-    return SimpleNamespace(folder=folder, summary=json.loads(run.stdout), stderr=run.stderr)
 
 
 @pytest.fixture(scope="session")

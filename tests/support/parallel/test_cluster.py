@@ -173,7 +173,7 @@ def test_a_real_cluster_gives_the_same_results_though_a_worker_is_killed(tmp_pat
             runs = study | {"size": 6, "method": "direct", "runs": 100}
             assert sb.fixation(**runs, scheduler=address) == sb.fixation(**runs, workers=1)
 
-            for command in ("survey --size 2,5 --samples 300",):
+            for command in ("survey --size 2,5 --samples 300", "verify b-beats-a --examples 1"):
                 there, here = (
                     json.loads(CliRunner().invoke(app, f"{command} --json {where}").stdout)
                     for where in (f"--scheduler {address}", "--workers 1")
