@@ -48,8 +48,8 @@ def triads(_: Study) -> Exhibit:
     draw_limit(matrix, solution, solution.outcome())
     return Exhibit(
         "Figure 1. Social balance",
-        f"{rule} Solid blue lines join friends, and dashed orange lines enemies. The matrix is where "
-        f"{EQUATIONS['xxt']} ends in Figure 2: {_ending(solution)}.",
+        f"{rule} Solid blue lines join friends, and dashed orange lines enemies. The matrix is "
+        f"where {EQUATIONS['xxt']} ends in Figure 2: {_ending(solution)}.",
         figure,
         [f"Four triangles. {rule}", f"A matrix of opinions that is {_ending(solution)}."],
         as_json_file({"triads": rows, "matrix": _final_state(solution)}),
