@@ -59,5 +59,5 @@ def _with_symbols(derivation: Derivation, time: BlowupTime) -> tuple[Step, ...]:
     else:
         first = step("Blow-up time, for all real values of the symbols:", ("t*", time.exact))
     return first, step(
-        "The factions depend on those values. Give the symbols numbers, or use sweep for a range."
+        "The factions depend on the symbols. Give them values, or use sweep for a range."
     )

@@ -22,7 +22,7 @@ from symbolic_balance.symbolic.algebra.root_expressions import (
     square_root,
     stable_roots,
 )
-from symbolic_balance.symbolic.algebra.signs import is_never_negative, is_never_zero
+from symbolic_balance.symbolic.algebra.signs import is_always_positive, is_never_negative, is_never_zero
 from symbolic_balance.symbolic.algebra.spectrum import commute, distinct_factors, split
 
 _COUNTING_BITS = 64  # Arb raises the precision itself until the roots are isolated
@@ -115,7 +115,7 @@ def _top_root(ring: Ring, factor: Polynomial) -> sympy.Expr | None:
 def _pole(rate: sympy.Expr) -> sympy.Expr:
     if is_never_negative(-rate):
         return sympy.oo
-    if is_never_negative(rate) and is_never_zero(rate):
+    if is_always_positive(rate):
         return 1 / rate
     return sympy.Piecewise((1 / rate, rate > 0), (sympy.oo, True))
 
@@ -138,7 +138,7 @@ def _quadratic_time(ring: Ring, factor: Polynomial, top: sympy.Expr) -> sympy.Ex
 def _is_negative(value: sympy.Expr) -> sympy.Basic:
     if is_never_negative(value):
         return sympy.false
-    return sympy.true if is_never_negative(-value) and is_never_zero(value) else value < 0
+    return sympy.true if is_always_positive(-value) else value < 0
 
 
 def _tangent_time(ring: Ring, top: sympy.Expr, square: Polynomial) -> sympy.Expr:
@@ -146,8 +146,19 @@ def _tangent_time(ring: Ring, top: sympy.Expr, square: Polynomial) -> sympy.Expr
     time = sympy.atan2(omega, top) / omega
     if is_never_zero(ring.expression(square)):
         return time
-    is_turning = sympy.Ne(_without_scale(ring, square), 0)
-    return sympy.Piecewise((time, is_turning), (_pole(top), True))
+    zeros = _without_scale(ring, square)
+    return sympy.Piecewise((time, sympy.Ne(zeros, 0)), (_pole(_at_the_zero(top, zeros)), True))
+
+
+def _at_the_zero(value: sympy.Expr, zeros: sympy.Expr) -> sympy.Expr:
+    """With its number for the symbol, if ``zeros`` vanishes at just one. Otherwise as it is."""
+    if len(zeros.free_symbols) == 1:
+        (symbol,) = zeros.free_symbols
+        offset, slope = zeros.xreplace({symbol: 0}), zeros.diff(symbol)
+        if zeros.is_polynomial(symbol) and slope.is_Rational and slope != 0:
+            there = value.xreplace({symbol: -sympy.S(offset) / slope})
+            return value if there.has(sympy.nan, sympy.zoo, sympy.I) else there
+    return value
 
 
 def _without_scale(ring: Ring, polynomial: Polynomial) -> sympy.Expr:
