@@ -19,7 +19,7 @@ from symbolic_balance.symbolic.closed_forms.preparation import (
 )
 from symbolic_balance.symbolic.closed_forms.x2_resolvent import resolvent_fraction
 from symbolic_balance.symbolic.closed_forms.xxt_general import hamiltonian_determinant
-from symbolic_balance.symbolic.printing import plain
+from symbolic_balance.symbolic.printing.formulas import plain
 
 
 def blowup_equation(matrix: LabelledMatrix, model: Model) -> sympy.Expr | None:

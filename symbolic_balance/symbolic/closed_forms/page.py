@@ -10,7 +10,7 @@ import sympy
 
 from symbolic_balance.symbolic.derivation import Step, step
 from symbolic_balance.symbolic.evaluation import ClosedForm
-from symbolic_balance.symbolic.printing import plain
+from symbolic_balance.symbolic.printing.formulas import plain
 
 Wave = tuple[sympy.Expr, sympy.Expr, sympy.Expr]  # omega, cos(omega t) and sin(omega t)/omega
 

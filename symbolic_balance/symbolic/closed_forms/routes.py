@@ -30,7 +30,7 @@ from symbolic_balance.symbolic.closed_forms.xxt_general import riccati_form
 from symbolic_balance.symbolic.closed_forms.xxt_normal import normal_form
 from symbolic_balance.symbolic.derivation import Derivation, Step, step
 from symbolic_balance.symbolic.evaluation import ClosedForm
-from symbolic_balance.symbolic.printing import sentences
+from symbolic_balance.symbolic.printing.sentences import sentences
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ import pytest
 import sympy
 
 import symbolic_balance as sb
-from symbolic_balance.symbolic import printing
+from symbolic_balance.symbolic.printing import latex_layout
+from symbolic_balance.symbolic.printing.formulas import plain
 
 a, b, c, d = sympy.symbols("a b c d")
 SUBJECTS = {
@@ -91,9 +92,9 @@ def formulas(name):
 @pytest.mark.parametrize("line", [0, 60, 10**9], ids=["broken", "page", "whole"])
 @pytest.mark.parametrize("name", SUBJECTS)
 def test_latex_means_the_formula(name, line, monkeypatch):
-    monkeypatch.setattr(printing, "_LINE", line)
+    monkeypatch.setattr(latex_layout, "_LINE", line)
     for formula in formulas(name):
-        (latex,) = printing.latex_formula("x", formula)
+        (latex,) = latex_layout.latex_formula("x", formula)
         found = Reader(latex.removeprefix("x = ")).sum()
         assert abs(found - number(formula)) <= 1e-20 * abs(number(formula)), latex
 
@@ -101,13 +102,13 @@ def test_latex_means_the_formula(name, line, monkeypatch):
 @pytest.mark.parametrize("name", SUBJECTS)
 def test_text_means_the_formula(name):
     for formula in formulas(name):
-        text = printing.plain(formula)
+        text = plain(formula)
         found = sympy.parse_expr(text, {x.name: x for x in formula.free_symbols})
         assert abs(number(found) - number(formula)) <= 1e-20 * abs(number(formula)), text
 
 
 def test_a_reciprocal_is_a_fraction():
-    assert list(printing.latex_formula("x", 1 / (1 - a))) == [r"x = \frac{1}{1 - a}"]
+    assert list(latex_layout.latex_formula("x", 1 / (1 - a))) == [r"x = \frac{1}{1 - a}"]
 
 
 def test_a_long_formula_can_break_across_lines():
