@@ -82,7 +82,7 @@ def derive(
         if len(models) > 1:
             models = tuple(sorted(TOPICS[subject].models))
     elif subject == "-" or Path(subject).exists():
-        source = reading.load(subject, None, how)
+        source = _load(subject, how, has_symbols=symbols is not None)
         document = {"agents": list(source.labels), "read_as": source.read_as}
         for text in (f"Read as {source.read_as}.", *source.notes):
             note(text)
@@ -105,6 +105,18 @@ def derive(
         print_json({**document, "derivations": written})
     else:
         print("\n\n\n".join(written))
+
+
+def _load(path: str, how: dict[str, Any], *, has_symbols: bool) -> Any:
+    try:
+        return reading.load(path, None, how)
+    except InputError as error:
+        # The reader takes a symbol for a bad number, or else for a label.
+        if has_symbols or not any(x in str(error) for x in ("not a number", "different agents")):
+            raise
+        raise InputError(
+            f"{error} If the file holds symbols or constants, give --symbols, as in --symbols a,b."
+        ) from None
 
 
 def _derive_each(

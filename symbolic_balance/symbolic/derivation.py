@@ -10,14 +10,15 @@ import sympy
 from symbolic_balance.models import EQUATIONS, Model
 from symbolic_balance.support.text import printable
 from symbolic_balance.support.turns import sympy_turn
-from symbolic_balance.symbolic.printing.sentences import Prose
-from symbolic_balance.symbolic.printing.latex_layout import latex_displays
-from symbolic_balance.symbolic.printing.latex_layout import latex_formula
-from symbolic_balance.symbolic.printing.sentences import latex_text
-from symbolic_balance.symbolic.printing.sentences import markdown_text
 from symbolic_balance.symbolic.printing.formulas import plain
-from symbolic_balance.symbolic.printing.sentences import prose
-from symbolic_balance.symbolic.printing.sentences import typeset
+from symbolic_balance.symbolic.printing.latex_layout import latex_displays, latex_formula
+from symbolic_balance.symbolic.printing.sentences import (
+    Prose,
+    latex_text,
+    markdown_text,
+    prose,
+    typeset,
+)
 
 _WIDTH = 100
 _TABLE_WIDTH = 120

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import sympy
-
 from symbolic_balance.errors import InputError
 from symbolic_balance.models import EQUATIONS, Model, as_model
 from symbolic_balance.readers.objects import as_matrix
@@ -15,20 +13,13 @@ from symbolic_balance.support.scalars import as_count
 from symbolic_balance.support.text import quoted
 from symbolic_balance.support.turns import sympy_turn
 from symbolic_balance.symbolic import size_limits
-from symbolic_balance.symbolic.algebra.substitution import require_zero
 from symbolic_balance.symbolic.closed_forms.routes import derive_matrix
-from symbolic_balance.symbolic.derivation import Derivation, step
-from symbolic_balance.symbolic.paper import (
-    hamiltonian_exponential,
-    scalar,
-    tan_riccati,
-    toeplitz_jordan,
-)
+from symbolic_balance.symbolic.derivation import Derivation
 from symbolic_balance.symbolic.paper.hamiltonian_exponential_steps import hamiltonian_steps
 from symbolic_balance.symbolic.paper.scalar_steps import scalar_steps
 from symbolic_balance.symbolic.paper.tan_riccati_steps import block_steps
 from symbolic_balance.symbolic.paper.toeplitz_jordan_steps import complex_jordan_steps, jordan_steps
-from symbolic_balance.symbolic.variables import a, alpha, beta
+
 
 @dataclass(frozen=True)
 class Topic:

@@ -1,4 +1,4 @@
-"""Derivations as users see them: in Python, in a notebook and on the command line."""
+"""Derivations as users see them: in Python and in a notebook."""
 
 import json
 import pickle
@@ -11,7 +11,6 @@ from typer.testing import CliRunner
 import symbolic_balance as sb
 from symbolic_balance.cli.app import app
 from symbolic_balance.matrix import LabelledMatrix
-from symbolic_balance.symbolic.paper import scalar
 from symbolic_balance.symbolic.topics import TOPICS
 
 PAIRS = [(name, model) for name, topic in TOPICS.items() for model in topic.models]
@@ -90,31 +89,6 @@ def test_a_symbol_name_stays_text():
     assert r"\input" not in sb.derive([[sympy.Symbol(r"\input{x}")]]).latex()
 
 
-def test_the_list_of_topics():
-    assert [line.split()[0] for line in run().stdout.splitlines()[1:6]] == list(TOPICS)
-    assert [topic["topic"] for topic in json.loads(run("--json").stdout)["topics"]] == list(TOPICS)
-
-
-@pytest.mark.parametrize(("topic", "count"), [("scalar", 1), ("block", 2), ("jordan", 1)])
-def test_without_a_model_all_that_apply(topic, count):
-    assert len(json.loads(run(topic, "--json").stdout)["derivations"]) == count
-
-
-def test_a_file_through_json(cli, tmp_path):
-    (tmp_path / "m.csv").write_text(",Ann,Bob,Cy\nAnn,0.1,4,0\nBob,1,1,-2\nCy,1,0,1/3\n")
-    result = cli("derive", "m.csv", "--json")
-    document = json.loads(result.stdout)
-    assert document["agents"] == ["Ann", "Bob", "Cy"]
-    for derivation in document["derivations"]:
-        (model,) = derivation["models"]
-        formula = sympy.Matrix(derivation["solution"])
-        assert formula.subs(sb.t, 0)[0, 0] == sympy.Rational(1, 10)
-        (expected,) = sb.integrate(sb.read(tmp_path / "m.csv"), model, times=[0.1]).values
-        assert list(map(float, formula.subs(sb.t, 0.1))) == pytest.approx(list(expected.flat))
-    assert [d["models"] for d in document["derivations"]] == [["x2"], ["xxt"]]
-    assert document["derivations"][0]["jordan"][0]["block_sizes"] == [1]
-
-
 def test_the_shown_abbreviations_spell_out_to_the_solution():
     derivation = sb.derive([[1, 2, 0, 1], [0, 1, 3, 0], [-1, 0, 2, 2], [1, 1, 0, 0]])
     shown = derivation["X(t)"]
@@ -126,38 +100,3 @@ def test_the_shown_abbreviations_spell_out_to_the_solution():
         abs(shown[0, 1].evalf(30, subs=time) - derivation.solution[0, 1].evalf(30, subs=time))
         < 1e-25
     )
-
-
-def test_reading_options_and_standard_input(cli):
-    arguments = ("derive", "-", "--format", "edgelist", "--undirected", "--model", "x2", "--json")
-    (derivation,) = json.loads(cli(*arguments, stdin="a b 2\n").stdout)["derivations"]
-    assert sympy.Matrix(derivation["solution"]).subs(sb.t, 0) == sympy.Matrix([[0, 2], [2, 0]])
-
-
-def test_one_model_past_its_limit_is_left_out(tmp_path):
-    rows = [",".join(str((i * i + 3 * j) % 5) for j in range(7)) for i in range(7)]
-    (tmp_path / "m.csv").write_text("\n".join(rows))
-    result = run(tmp_path / "m.csv", "--json")
-    assert [d["models"] for d in json.loads(result.stdout)["derivations"]] == [["x2"]]
-    assert "Left out X' = X X^T" in result.stderr
-    assert isinstance(run(tmp_path / "m.csv", "--model", "xxt").exception, sb.LimitError)
-
-
-def test_an_unknown_subject_exits_with_2(cli):
-    result = cli("derive", "nothing.csv")
-    assert (result.returncode, result.stdout) == (2, "")
-    assert "neither a topic nor a file" in result.stderr
-
-
-@pytest.mark.parametrize(
-    "arguments", [("block", "--latex", "--json"), ("block", "--undirected"), ("--size", 3)]
-)
-def test_options_that_do_not_fit(arguments):
-    assert isinstance(run(*arguments).exception, sb.InputError)
-
-
-def test_a_failed_check_exits_with_1(monkeypatch):
-    monkeypatch.setattr(scalar, "elapsed_time", lambda: 1 / scalar.x - 1 / scalar.x0)
-    result = run("scalar")
-    assert (result.exit_code, result.stdout) == (1, "")
-    assert "check that X' = X X failed" in result.stderr

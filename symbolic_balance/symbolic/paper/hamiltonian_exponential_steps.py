@@ -2,12 +2,13 @@
 
 import sympy
 
-from symbolic_balance.models import EQUATIONS, Model
+from symbolic_balance.models import Model
 from symbolic_balance.symbolic.algebra.substitution import require_zero
 from symbolic_balance.symbolic.derivation import Derivation, step
-from symbolic_balance.symbolic.paper import hamiltonian_exponential, scalar, tan_riccati, toeplitz_jordan
+from symbolic_balance.symbolic.paper import (
+    hamiltonian_exponential,
+)
 from symbolic_balance.symbolic.printing.sentences import sentences
-from symbolic_balance.symbolic.variables import a, alpha, beta
 
 _LARGEST_EXPANDED_RATIO = 2  # Q P^-1 entry by entry fills pages from size 3 on
 _LARGEST_EXPANDED_DETERMINANT = 4
@@ -84,5 +85,3 @@ def hamiltonian_steps(model: Model, size: int) -> Derivation:
     )
     title = f"The Hamiltonian of any {size} x {size} matrix"
     return Derivation("hamiltonian", title, (model,), steps, sentences(checks), solution)
-
-

@@ -1,13 +1,10 @@
 """The topic "scalar": one agent, told step by step."""
 
-import sympy
-
 from symbolic_balance.models import EQUATIONS, Model
-from symbolic_balance.symbolic.algebra.substitution import require_zero
 from symbolic_balance.symbolic.derivation import Derivation, step
-from symbolic_balance.symbolic.paper import hamiltonian_exponential, scalar, tan_riccati, toeplitz_jordan
+from symbolic_balance.symbolic.paper import scalar
 from symbolic_balance.symbolic.printing.sentences import sentences
-from symbolic_balance.symbolic.variables import a, alpha, beta
+
 
 def scalar_steps(model: Model, size: int) -> Derivation:
     solution = scalar.scalar_solution()
@@ -21,5 +18,3 @@ def scalar_steps(model: Model, size: int) -> Derivation:
     )
     checks = ("`x' = x^2`, by substitution", "`x(0) = x_0`")
     return Derivation("scalar", "One agent", tuple(EQUATIONS), steps, sentences(checks), solution)
-
-

@@ -3,11 +3,13 @@
 import sympy
 
 from symbolic_balance.models import EQUATIONS, Model
-from symbolic_balance.symbolic.algebra.substitution import require_zero
 from symbolic_balance.symbolic.derivation import Derivation, step
-from symbolic_balance.symbolic.paper import hamiltonian_exponential, scalar, tan_riccati, toeplitz_jordan
+from symbolic_balance.symbolic.paper import (
+    tan_riccati,
+)
 from symbolic_balance.symbolic.printing.sentences import sentences
-from symbolic_balance.symbolic.variables import a, alpha, beta
+from symbolic_balance.symbolic.variables import alpha, beta
+
 
 def block_steps(model: Model, size: int) -> Derivation:
     s_rate, a_rate = tan_riccati.block_rates(model)
@@ -60,5 +62,3 @@ def block_steps(model: Model, size: int) -> Derivation:
         checks += ["both for `beta > 0` and for `beta < 0`", "`t*` is the tangent's first pole"]
     title = "The block alpha I + beta J"
     return Derivation("block", title, (model,), tuple(steps), sentences(checks), solution)
-
-

@@ -2,12 +2,16 @@
 
 import sympy
 
-from symbolic_balance.models import EQUATIONS, Model
-from symbolic_balance.symbolic.algebra.substitution import require_zero
+from symbolic_balance.models import Model
 from symbolic_balance.symbolic.derivation import Derivation, step
-from symbolic_balance.symbolic.paper import hamiltonian_exponential, scalar, tan_riccati, toeplitz_jordan
+from symbolic_balance.symbolic.paper import (
+    scalar,
+    tan_riccati,
+    toeplitz_jordan,
+)
 from symbolic_balance.symbolic.printing.sentences import sentences
 from symbolic_balance.symbolic.variables import a, alpha, beta
+
 
 def jordan_steps(model: Model, size: int) -> Derivation:
     polynomials = list(enumerate(toeplitz_jordan.toeplitz_polynomials(size), start=1))
@@ -79,5 +83,3 @@ def complex_jordan_steps(model: Model, size: int) -> Derivation:
         sentences(checks),
         toeplitz_jordan.toeplitz(entries),
     )
-
-

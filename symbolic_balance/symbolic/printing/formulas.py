@@ -1,7 +1,6 @@
 """One formula as plain text or as LaTeX. A name that a user chose stays text."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import sympy
@@ -9,9 +8,9 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.printer import Printer
 from sympy.printing.str import StrPrinter
 
-from symbolic_balance.support.text import printable
 from symbolic_balance.symbolic.printing.sentences import latex_text
 from symbolic_balance.symbolic.variables import t
+
 
 class _Quick(Printer):
     """Prints each shared part once, and orders sums by their shape alone.
@@ -99,5 +98,3 @@ def printed(printer: Printer, value: Any) -> Any:
     if isinstance(value, sympy.MatrixBase):
         return [[printer.doprint(entry) for entry in row] for row in value.tolist()]
     return printer.doprint(value)
-
-

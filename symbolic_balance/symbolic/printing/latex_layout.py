@@ -1,23 +1,20 @@
 """Fitting formulas on a LaTeX page: side by side, entry by entry, or broken across lines."""
 
-from symbolic_balance.symbolic.printing.formulas import Latex, printed
-from symbolic_balance.symbolic.printing.sentences import latex_notation
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import sympy
-from sympy.printing.latex import LatexPrinter
 from sympy.printing.printer import Printer
-from sympy.printing.str import StrPrinter
 
-from symbolic_balance.support.text import printable
-from symbolic_balance.symbolic.variables import t
+from symbolic_balance.symbolic.printing.formulas import Latex, printed
+from symbolic_balance.symbolic.printing.sentences import latex_notation
 
 _LINE = 60  # characters of a formula that fit across a page
 _WIDEST_MATRIX = 80  # more, since fractions are set smaller in a matrix
 _ROW, _GAP = 72, 4  # of formulas side by side, and of the space between two
 _ARRAY = r"\left[\begin{array}"
+
 
 def latex_formula(name: str, value: Any) -> Iterator[str]:
     """The lines of name = value. The name is always one of the package's own.
@@ -89,5 +86,3 @@ def _breakable(printer: Printer, value: Any) -> str:
     for base, k in sorted(sums, key=lambda power: -power[1]):
         pieces.append(rf"\bigl({_breakable(printer, base)}\bigr)" + ("" if k == 1 else f"^{{{k}}}"))
     return " ".join(pieces)
-
-

@@ -1,16 +1,9 @@
 """Sentences with mathematics in them, for LaTeX and Markdown. What a user wrote stays text."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
-
-import sympy
-from sympy.printing.latex import LatexPrinter
-from sympy.printing.printer import Printer
-from sympy.printing.str import StrPrinter
+from collections.abc import Callable, Iterable
 
 from symbolic_balance.support.text import printable
-from symbolic_balance.symbolic.variables import t
 
 _ESCAPES = {
     **{char: f"\\{char}" for char in "#$%&_{}"},

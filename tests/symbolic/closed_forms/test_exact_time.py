@@ -1,6 +1,5 @@
 """Exact blow-up times, and the refusal to guess one."""
 
-import itertools
 from fractions import Fraction
 
 import numpy as np
@@ -8,7 +7,7 @@ import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
-from sympy import CRootOf, Matrix, Rational, atan, diag, oo, pi, sqrt
+from sympy import CRootOf, Matrix, Rational, atan, diag, pi, sqrt
 
 import symbolic_balance as sb
 from symbolic_balance.readers.objects import as_matrix
@@ -148,3 +147,26 @@ def test_past_the_limits_there_is_no_value(size):
     assert exact_blowup_time(as_matrix(start), "x2", (time.lower, time.upper)) is None
 
 
+@pytest.mark.parametrize("model", ["x2", "xxt"])
+@pytest.mark.parametrize("power", [9, 34, 36, 70])
+def test_a_value_evaluates_rightly_in_doubles(model, power):
+    small = Rational(1, 10**power)
+    for start in (
+        [[1, small], [small, 0]],
+        [[-1, small], [small, 0]],
+        [[-1, 1], [small, 0]],
+        [[-1, 1], [1 + small, -1]],
+    ):
+        time = sb.solve(start, model).blowup_time()
+        for value in (time.exact, time.exact.evalf()):
+            assert float(value) == pytest.approx(float(time), rel=1e-14)
+
+
+@pytest.mark.parametrize("fault", [ValueError, OverflowError, RecursionError, ZeroDivisionError])
+def test_a_fault_in_sympy_costs_only_the_formula(fault, monkeypatch):
+    def fail(*_):
+        raise fault
+
+    monkeypatch.setattr(sympy, "atan2", fail)
+    time = sb.solve(block(1, 1)).blowup_time()
+    assert time.exact is None and float(time) == pytest.approx(np.pi / 4)

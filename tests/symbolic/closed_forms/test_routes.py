@@ -19,7 +19,6 @@ from symbolic_balance.symbolic import size_limits
 from symbolic_balance.symbolic.algebra.substitution import CheckFailedError
 from symbolic_balance.symbolic.closed_forms import x2_resolvent, xxt_general, xxt_normal
 from symbolic_balance.symbolic.closed_forms.routes import closed_form
-from symbolic_balance.symbolic.closed_forms.x2_jordan import jordan_structure
 
 a, b, c, d, x = sympy.symbols("a b c d x")
 MODELS = ["x2", "xxt"]
@@ -268,5 +267,3 @@ def test_global_precision_is_neither_used_nor_changed():
         coarse = value()
         assert (flint.ctx.prec, mpmath.mp.prec) == (10, 10)
     assert coarse == value()
-
-

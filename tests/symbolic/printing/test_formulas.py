@@ -77,6 +77,7 @@ class Reader:
         return sympy.Integer(token) if token.isdigit() else value_of(token)
 
 
+@cache
 def number(expression):
     return expression.xreplace({x: value_of(x.name) for x in expression.free_symbols}).evalf(30)
 
