@@ -68,7 +68,8 @@ def __getattr__(name: str) -> Any:
     if name == "testing":
         return import_module(f"{__name__}.testing")
     if name in _HOMES:
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        found = globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return found
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -10,7 +10,7 @@ digits, which a bound on the Euclidean norm accounts for.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -36,13 +36,15 @@ def width_for(terms: int) -> int:
 
 def integer_slices(integers: np.ndarray, width: int) -> list[np.ndarray]:
     """The digits of Python or numpy integers, lowest first. None is above half the base."""
-    half = 1 << (width - 1)
-    slices: list[np.ndarray] = []
-    while integers.any() or not slices:
-        carry = (integers + half) >> width
-        slices.append((integers - (carry << width)).astype(float))
-        integers = carry
-    return slices
+    return [digit.astype(float) for digit in _digits(integers, width, np.ndarray.any)]
+
+
+def _digits(rest: Any, width: int, remains: Callable[[Any], Any] = bool) -> Iterator[Any]:
+    while True:
+        carry = (rest + (1 << (width - 1))) >> width
+        yield rest - (carry << width)
+        if not remains(rest := carry):
+            return
 
 
 def double_slices(doubles: np.ndarray, width: int, most: int) -> tuple[list[np.ndarray], bool]:
@@ -182,8 +184,7 @@ class SlicedVector:
             return SlicedVector(-self.digits, self.low, self.width, self.error)
         size = factor.abs_upper()
         low = 0 if size.is_zero() else (magnitude(size) - ctx.prec) // self.width
-        whole = _floor(factor, self.width * low)
-        numbers = np.concatenate(integer_slices(np.array([whole], dtype=object), self.width))
+        numbers = np.array(list(_digits(_floor(factor, self.width * low), self.width)), dtype=float)
         assert len(numbers) << 2 * self.width <= 2**_EXACT_BITS  # see MAX_BITS
         band = np.zeros((count, count + len(numbers)))
         for place in range(count):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import InitVar, asdict, dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -139,7 +140,7 @@ def outcome_of(
     why_undecided: str | None = None,
 ) -> Outcome:
     def named(mask: np.ndarray) -> list[str]:
-        return [labels[i] for i in np.flatnonzero(mask)]
+        return list(compress(labels, mask.tolist()))
 
     neutral, undecided = pattern.neutral, pattern.undecided
     decided = ~(neutral | undecided)
@@ -163,7 +164,7 @@ def outcome_of(
 
     def unit(vector: np.ndarray, signs: np.ndarray) -> dict[str, float]:
         vector = np.where(np.abs(signs) == 1, turn * vector, 0.0)
-        return dict(zip(labels, (vector / (np.linalg.norm(vector) or 1)).tolist(), strict=True))
+        return dict(zip(labels, (vector / ((vector @ vector) ** 0.5 or 1)).tolist(), strict=True))
 
     return Outcome(
         balanced=False if neutral.any() else None if undecided.any() else factions is not None,

@@ -230,7 +230,8 @@ class Solution:
         matrix.require_numbers()
         if matrix.shift and matrix.values.size < matrix.size**2:
             return False
-        return all(value == -matrix.shift for value in matrix.values.flat)
+        zero = -matrix.shift or 0  # an int compares quicker than a Fraction
+        return all(value == zero for value in matrix.values.flat)
 
     @cached_property
     def _prover(self) -> Prover:

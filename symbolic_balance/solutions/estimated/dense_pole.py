@@ -16,6 +16,7 @@ import numpy as np
 EPSILON = float(np.finfo(float).eps)
 _MAX_ROUNDS = 40  # 4 or 5 are usual
 _MAX_ROOT_STEPS = 120  # enough for bisection alone
+_NEARLY_ZERO = 1e-150  # an angle at which x/sin x is 1, and not 0/0
 _CONVERGED = 8 * EPSILON
 
 
@@ -46,20 +47,20 @@ def xxt_pole(x: np.ndarray) -> Pole:
         )
     floor = fastest / np.pi * (1 + _CONVERGED)
     rate = ceiling = np.maximum(ceiling, floor)
-    diagonal = np.eye(x.shape[-1])
+    diagonal, largest = np.eye(x.shape[-1]), np.abs(spectrum).max(axis=-1)
     for _ in range(_MAX_ROUNDS):
         cotangents, slopes = _cotangents(frequencies, rate)
         values, vectors = np.linalg.eigh(cotangents[..., None] * diagonal - symmetric)
         shares = vectors[..., 0] ** 2
-        slope = (shares * slopes).sum(axis=-1)
-        size = np.abs(cotangents).max(axis=-1) + np.abs(spectrum).max(axis=-1)
+        slope = np.vecdot(shares, slopes)
+        size = np.abs(cotangents).max(axis=-1) + largest
         step = np.abs(values[..., 0]) / slope
         stuck = (rate <= floor * (1 + _CONVERGED)) & (values[..., 0] > 0)  # t* rounds to pi/w
         step = np.where(stuck | ~finite, 0, step)
         settled = step <= _CONVERGED * (rate + size / slope)
         if settled.all():
             break
-        target = (shares * cotangents).sum(axis=-1) - values[..., 0]
+        target = np.vecdot(shares, cotangents) - values[..., 0]
         root = _root(frequencies, shares, target, floor, ceiling, rate)
         # A vector with no share in the fastest mode has its root beyond the pole: only approach it.
         rate = np.where(settled, rate, np.maximum(root, floor + (rate - floor) / 1024))
@@ -86,9 +87,10 @@ def cosines_and_sines(frequencies: np.ndarray, time: float) -> tuple[np.ndarray,
 
 def _cotangents(frequencies: np.ndarray, rate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The eigenvalues of D cot(D/s), and their derivatives in s."""
-    angles = frequencies / rate[..., None]
-    stretch = 1 / np.sinc(angles / np.pi)
-    return rate[..., None] * np.cos(angles) * stretch, stretch**2
+    rate = rate[..., None]
+    angles = frequencies / rate + _NEARLY_ZERO
+    stretch = angles / np.sin(angles)
+    return rate * np.cos(angles) * stretch, stretch * stretch
 
 
 def _root(
@@ -100,12 +102,14 @@ def _root(
     rate: np.ndarray,
 ) -> np.ndarray:
     """The s at which u^T D cot(D/s) u meets ``target``: Newton's method inside a bracket."""
+    first = rate
     for _ in range(_MAX_ROOT_STEPS):
         cotangents, slopes = _cotangents(frequencies, rate)
-        excess = (shares * cotangents).sum(axis=-1) - target
-        low, high = np.where(excess < 0, rate, low), np.where(excess < 0, high, rate)
-        newton = rate - excess / (shares * slopes).sum(axis=-1)
+        excess = np.vecdot(shares, cotangents) - target
+        low, high = np.where(below := excess < 0, rate, low), np.where(below, high, rate)
+        newton = rate - excess / np.vecdot(shares, slopes)
         previous, rate = rate, np.where(newton >= low, np.minimum(newton, high), (low + high) / 2)
-        if (np.abs(rate - previous) <= 1e-10 * rate).all():  # Newton has then doubled the digits
+        # Newton has then doubled the digits, which is all that the next vector can use.
+        if (abs(rate - previous) <= 1e-10 * rate + 0.01 * abs(rate - first)).all():
             break
     return rate

@@ -4,8 +4,8 @@ A solve in doubles gains some 40 bits. For more, the linear system is itself ref
 bits at a time, so that few residuals are needed at the full precision.
 """
 
-from dataclasses import dataclass
-from typing import Protocol
+import math
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from flint import arb
@@ -37,8 +37,7 @@ class Equation(Protocol):
         """In doubles, what to add to the vector and to the value to cancel a residual."""
 
 
-@dataclass(frozen=True)
-class Iterate:
+class Iterate(NamedTuple):
     value: arb  # exact, as the vector is
     vector: Vector
     residual: Vector
@@ -100,7 +99,7 @@ class Newton:
         if bits <= _ONE_SOLVE:
             doubles, exponent = self._products.doubles(residual)
             change, step = self._equation.correction(doubles)
-            if not np.isfinite(change.sum() + step):
+            if not math.isfinite(change @ change + step):
                 raise NotApplicable(_STALLED)
             return self._products.from_doubles(change, exponent), step * power_of_two(exponent)
         half = min(bits - 8, bits // 2 + 6)

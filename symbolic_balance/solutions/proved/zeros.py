@@ -25,10 +25,9 @@ def in_eigenvectors(
     start: Start, value: arb, u: arb_mat, v: arb_mat, bits: int
 ) -> tuple[arb_mat, arb_mat]:
     """The limit u v^T under X X, with the zeros that can be proved. ``value`` holds a, scaled."""
-    unsure = [_holds_zero(u), _holds_zero(v)]
-    if not (unsure[0].any() or unsure[1].any()) or not start.has_structure:
+    if not any(x.contains(0) for x in u.entries() + v.entries()) or not start.has_structure:
         return u, v
-    if (certain := ~(unsure[0] | unsure[1])).any():
+    if (certain := ~(_holds_zero(u) | _holds_zero(v))).any():
         zero_u, zero_v = graph.x2_zeros(start.ties, int(certain.argmax()))
         u, v = with_zeros(u, zero_u), with_zeros(v, zero_v)
     return cancelled(start, value, u, v, bits)

@@ -22,6 +22,7 @@ from symbolic_balance.solutions.proved.xxt.gap import Gap, prove_gap
 from symbolic_balance.solutions.proved.xxt.structure import Structure
 
 _MAX_BITS_PER_AGENT = 120  # past this, the walk's quadratic convergence wins
+_ONE = arb(1)
 _NOT_THE_FIRST = "the blow-up that doubles found could not be proved to be the first"
 
 
@@ -31,11 +32,11 @@ class SimpleZero:
     def __init__(self, start: Start) -> None:
         self._start, self._structure = start, Structure(start)
         self._gap = gap = prove_gap(start)
-        self._equation = equation = _Equation(start, gap)
         # Radii grow along the series by up to about e^sqrt(n) in balls; slices lose about n.
         self._guard_bits = 24 + 2 * min(math.isqrt(start.size), start.size.bit_length() + 4)
         if not start.is_rational:
             self._guard_bits += 2 * math.isqrt(start.size)
+        self._equation = equation = _Equation(start, gap, self._guard_bits)
         guess = (gap.proposal.time, gap.proposal.y)
         self._newton = Newton(equation, equation.products, guess, self._guard_bits, start.progress)
         self._time_bits = math.frexp(gap.horizon)[1]
@@ -86,8 +87,8 @@ class SimpleZero:
 class _Equation:
     """(C - S Delta) y = 0, in the time and y."""
 
-    def __init__(self, start: Start, gap: Gap) -> None:
-        self.products, self._gap = products_of(start), gap
+    def __init__(self, start: Start, gap: Gap, guard_bits: int) -> None:
+        self.products, self._gap, self._guard_bits = products_of(start), gap, guard_bits
 
     def prepare(self, bits: int) -> None:
         self.products.prepare(bits, self._gap.frequency)
@@ -109,20 +110,20 @@ class _Equation:
             raise NotApplicable(_NOT_THE_FIRST)
         times, angle, bits = self.products.times, self._gap.angle, ctx.prec
         term = cosine = sine = y
-        factor, order = -time * time, 0
-        # A small term needs few bits. Doubles only choose them, and where the series ends.
-        while (small := _log_factorial(order + 2) - (order + 2) * math.log2(angle)) < bits or (
-            order < 2
-        ):
-            order += 2
-            with precision(min(bits, max(bits - int(small) + 8, 53))):
+        factor, order, small = -time * time, 0, 1 - 2 * math.log2(angle)
+        try:
+            # The next term is below 2**-small, so it needs few bits. Doubles only choose them, and
+            # where the series ends.
+            while small < bits - self._guard_bits + 8 or order < 2:
+                order += 2
+                ctx.prec = min(bits, max(bits - int(small) + 8, 53))
                 term = times("square", term) * (factor / (order * (order - 1)))
-                fraction = arb(1) / (order + 1)
-            cosine, sine = cosine + term, sine + term * fraction
+                part = term * (_ONE / (order + 1))
+                ctx.prec = bits
+                cosine, sine = cosine + term, sine + part
+                small += math.log2((order + 1) * (order + 2)) - 2 * math.log2(angle)
+        finally:
+            ctx.prec = bits
         # From order 4 on, each term is at most pi^2/30 < 1/2 of the one before it.
         error = 2 * arb(angle) ** (order + 2) / arb.fac_ui(order + 2) * self.products.length(y)
         return self.products.widened(cosine, error), self.products.widened(sine, error) * time
-
-
-def _log_factorial(number: int) -> float:
-    return math.lgamma(number + 1) / math.log(2)
