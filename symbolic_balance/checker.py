@@ -30,9 +30,9 @@ FORMAT, VERSION = "symbolic-balance certificate", 1
 EQUATIONS = {"x2": "X' = X X", "xxt": "X' = X X^T"}
 
 # The limits bound time and memory. No proof depends on them.
-MAX_BYTES = 4_000_000  # of the file; also the digits in one list of numbers
+MAX_BYTES = 4_000_000  # of the file
 MAX_AGENTS = 80
-MAX_DIGITS = 100_000  # of one number: its characters plus its exponent
+MAX_DIGITS = 150_000  # of one number: its characters plus its exponent
 MAX_BITS = 300_000  # of the working precision; also of an entry, times the number of agents
 MAX_CUTS = 1_000
 MAX_WORK = 5 * 10**10  # products of 30-bit words in one step: up to about a minute
@@ -129,10 +129,8 @@ def numbers(value: Any, name: str, least: int, most: int) -> list[Fraction]:
             raise Malformed(f"{text[:40]!r} in {name} is no number such as -3, 0.25, 1e-40 or 1/3")
         sign, whole, denominator, decimals, exponent = match.groups("")
         power = int(exponent or "0")
-        digits = len(text) + abs(power)
-        total += digits
-        require(digits <= MAX_DIGITS, f"a number in {name} is too long", TooLarge)
-        require(total <= MAX_BYTES, f"the numbers in {name} have too many digits", TooLarge)
+        total += (len(text) + abs(power)) ** 2  # the time to read a number grows like this
+        require(total <= MAX_DIGITS**2, f"the numbers in {name} have too many digits", TooLarge)
         parts.append((-1 if sign else 1, whole + decimals, denominator, power - len(decimals)))
     return [
         Fraction(sign * natural(top), natural(bottom or "1")) * Fraction(10) ** power

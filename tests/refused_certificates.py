@@ -179,9 +179,9 @@ _SLOW = "would take too long"
 _PRIMES = " ".join(f"1/{2**61 - 1 + 2 * k}{'7' * 2_000}" for k in range(12))
 OVERSIZED = listed(
     ("a long file", _TEXT + b" " * 4_000_000, "over 4,000,000 bytes"),
-    ("a huge exponent", with_entry("1e100000"), "is too long"),
-    ("a tiny bound", with_claim(lower="1e-100000"), "is too long"),
-    ("many large exponents", never(filled(7, "1e90000")), "too many digits"),
+    ("a huge exponent", with_entry("1e150000"), "too many digits"),
+    ("a tiny bound", with_claim(lower="1e-150000"), "too many digits"),
+    ("many large exponents", never(filled(2, "1e90000")), "too many digits"),
     ("a long common denominator", never(";".join([_PRIMES] * 12)), "too long together"),
     ("a long polynomial", never(filled(20, "2", corner="1e4000")), _SLOW),
     ("long cuts", never(filled(20, "2"), "1e-30000"), _SLOW),

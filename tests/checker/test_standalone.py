@@ -91,7 +91,11 @@ def test_without_a_file_it_exits_with_2(referee, arguments):
 
 
 HEAVY = files.OVERSIZED + [case for case in files.MALFORMED if len(case.content) > 10**5]
-HEAVY += files.listed(("a million lists", b"[" + b"[]," * 1_300_000 + b"0]", "its format is not"))
+HEAVY += files.listed(
+    ("a million lists", b"[" + b"[]," * 1_300_000 + b"0]", "its format is not"),
+    ("a billion digits", files.with_entry("1e999999999"), "too many digits"),
+    ("long decimals", files.never(files.filled(6, "0." + "7" * 99_000)), "too many digits"),
+)
 
 
 @pytest.mark.parametrize("case", HEAVY, ids=lambda case: case.why)

@@ -125,7 +125,7 @@ def _within_limits() -> Iterator[None]:
     except checker.TooLarge as error:
         raise LimitError(
             f"The certificate would be past the checker's limits: {error}. Round the entries, "
-            "or ask for fewer digits."
+            "ask for fewer digits, or export one model."
         ) from None
 
 

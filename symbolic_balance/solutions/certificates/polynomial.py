@@ -21,12 +21,11 @@ def root_witness(y: list[list[int]], before: Fraction, after: Fraction) -> dict[
     low, high = (fmpq(*time.as_integer_ratio()) for time in (before, after))
     for factor, _ in q.factor_squarefree()[1]:
         if factor(low) * factor(high) <= 0:
-            cofactor = (q // factor).coeffs()
-            cofactor += [0] * (len(y) - q.degree())
+            cofactor = [int(c) for c in (q // factor).coeffs()] + [0] * (len(y) - q.degree())
             return {
                 "cuts": _cuts(q, low),
                 "factor": [exact_text(int(c)) for c in factor.coeffs()],
-                "cofactor": [exact_text(int(c)) for c in cofactor],
+                "cofactor": [exact_text(c) for c in cofactor],
             }
     return None
 
