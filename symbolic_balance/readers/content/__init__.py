@@ -1,1 +1,4 @@
-"""From a path or a stream to bytes, and from bytes to text. Start at ``source``."""
+"""Getting text from bytes. Start at ``source``, which loads and unpacks a file.
+
+``decoding`` turns its bytes into text, and ``lines`` numbers the lines of that.
+"""

@@ -1,26 +1,22 @@
-"""From a path or a stream to bytes, unpacked within the limits, and from bytes to lines."""
+"""From a path or a stream to bytes, unpacked within the limits."""
 
 import bz2
-import codecs
 import gzip
 import io
 import lzma
 import os
 import re
 import sys
-import unicodedata
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import compress, count
 from typing import Any
 
 from symbolic_balance.errors import BalanceError, InputError, LimitError
-from symbolic_balance.matrix import MAX_AGENTS, MAX_TIES
-from symbolic_balance.readers.options import STAGE, Reading
-from symbolic_balance.support.progress import Progress
+from symbolic_balance.readers.content.decoding import as_text
+from symbolic_balance.readers.options import Reading
 from symbolic_balance.support.text import printable, quoted, shortened
 
 MAX_FILE_BYTES = 1_000_000_000  # twice the largest dense matrix at 17 digits; packed or unpacked
@@ -28,8 +24,6 @@ MAX_FILE_BYTES = 1_000_000_000  # twice the largest dense matrix at 17 digits; p
 # zeros really do shrink a thousandfold, so a ratio alone would refuse honest files.
 ALWAYS_UNPACKED_BYTES = 200_000_000
 MAX_UNPACKING_RATIO = 100
-MAX_LINE_LENGTH = 10_000_000  # characters: the longest dense row at 2,000 digits an entry
-MAX_LINES = MAX_TIES + MAX_AGENTS
 
 CHUNK = 1 << 20
 _PACKINGS: dict[bytes, Callable[[Any], Any]] = {
@@ -38,14 +32,6 @@ _PACKINGS: dict[bytes, Callable[[Any], Any]] = {
     rb"\xfd7zXZ\x00": lzma.open,
 }
 _MOST_PACKINGS = 2  # servers sometimes compress a compressed file again
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_DECLARED = re.compile(rb"\s*<\?xml[^>]{0,80}encoding=[\"']([\w.-]{1,40})")
 
 
 @dataclass
@@ -56,16 +42,11 @@ class Content:
     data: bytes | str
 
     def text(self, reading: Reading) -> str:
+        return as_text(self._taken(), reading)
+
+    def _taken(self) -> bytes | str:
         data, self.data = self.data, b""
-        text = data if isinstance(data, str) else _decoded(data, reading)
-        text = text.lstrip("\ufeff").rstrip("\x1a\x00")  # DOS ended its files with Ctrl-Z
-        if "\x00" in text:
-            raise InputError(
-                "The file is neither text nor a known binary format. "
-                "Export it as CSV, or name its encoding with --encoding."
-            )
-        # macOS may store an accent apart from its letter, which would split one agent in two.
-        return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+        return data
 
 
 def load(source: Any) -> Content:
@@ -83,35 +64,6 @@ def load(source: Any) -> Content:
             "solve takes other matrices as they are."
         )
     return Content(name, data if isinstance(data, str) else _unpacked(data))
-
-
-def blocks_of(text: str, progress: Progress) -> Iterator[tuple[Sequence[int], list[str]]]:
-    """Line numbers and lines, a chunk at a time. Tabs alone are a row of empty cells, not blank."""
-    if text.count("\n") > MAX_LINES:
-        raise LimitError(f"A file may have {MAX_LINES:,} lines. Analyse a part of it.")
-    start, first = 0, 1
-    while start < len(text):
-        progress(STAGE, start, len(text))
-        end = text.find("\n", start + CHUNK)
-        end = len(text) if end < 0 else end
-        lines = text[start:end].split("\n")
-        if len(longest := max(lines, key=len)) > MAX_LINE_LENGTH:
-            raise LimitError(
-                f"Line {first + lines.index(longest):,} has {len(longest):,} characters, and a "
-                f"line may have {MAX_LINE_LENGTH:,}. Write one row or one tie on each line."
-            )
-        if all(map(str.strip, lines)):
-            yield range(first, first + len(lines)), lines
-        else:
-            kept = [line and (not line.isspace() or not line.strip("\t")) for line in lines]
-            yield list(compress(count(first), kept)), list(compress(lines, kept))
-        start, first = end + 1, first + len(lines)
-
-
-def lines_of(text: str, progress: Progress) -> Iterator[tuple[int, str]]:
-    """The lines that are not blank, with their numbers."""
-    for numbers, lines in blocks_of(text, progress):
-        yield from compress(zip(numbers, lines, strict=True), map(str.strip, lines))
 
 
 def check_unpacked(size: int, packed: int) -> None:
@@ -202,52 +154,3 @@ def _unpacked(data: bytes) -> bytes:
             stream.seek(0)
             data = stream.read()
     return data
-
-
-def _decoded(data: bytes, reading: Reading) -> str:
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    encoding = marked or reading.encoding or _unmarked_utf16(data)
-    if encoding is None and (declared := _DECLARED.match(data)):
-        # A declaration that can be read as ASCII is wrong if it says UTF-16.
-        encoding = None if declared[1].lower().startswith(b"utf") else declared[1].decode()
-    try:
-        return data.decode(encoding or "utf-8")
-    except (LookupError, TypeError):
-        raise InputError(
-            f"{quoted(encoding)} is not a known encoding. Give --encoding a name such as cp1252."
-        ) from None
-    except ValueError:
-        if encoding:
-            raise InputError(
-                f"The file is not valid {shortened(encoding)}. "
-                "Save it as UTF-8, or name its encoding with --encoding."
-            ) from None
-    return _as_windows(data, reading)
-
-
-def _as_windows(data: bytes, reading: Reading) -> str:
-    """Windows-1252: for the whole file, or for the stray bytes of one that is mostly UTF-8."""
-    text = data.decode("utf-8", "surrogateescape")
-    high = len(text) - len(text.encode("ascii", "ignore"))
-    stray = len(text) - len(data.decode("utf-8", "ignore"))
-    mixed = high >= 2 * stray
-    what = "Some bytes are not UTF-8, and were" if mixed else "The file is not UTF-8, and was"
-    reading.note(
-        f"{what} read as Windows-1252. If the labels look wrong, name the code page with "
-        "--encoding."
-    )
-    # Windows itself maps the five bytes that the code page leaves undefined to control codes.
-    page = {
-        0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte)
-        for byte in range(128, 256)
-    }
-    return (text if mixed else data.decode("ascii", "surrogateescape")).translate(page)
-
-
-def _unmarked_utf16(data: bytes) -> str | None:
-    """Digits and separators leave a zero in every second byte."""
-    head = data[:4096]
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) // 8 and min(even, odd) * 8 < max(even, odd):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None

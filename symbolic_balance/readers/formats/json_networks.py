@@ -18,9 +18,10 @@ from symbolic_balance.readers.building.cell_values import Numbers, whole_number
 from symbolic_balance.readers.building.columns import check_attribute_count
 from symbolic_balance.readers.building.from_graph import MAX_DEPTH, Graph
 from symbolic_balance.readers.building.from_ties import check_tie_count
-from symbolic_balance.readers.content.source import CHUNK, MAX_LINES
+from symbolic_balance.readers.content.lines import MAX_LINES
+from symbolic_balance.readers.content.source import CHUNK
 from symbolic_balance.readers.options import STAGE, Reading
-from symbolic_balance.readers.tables import edge_ends, edge_header
+from symbolic_balance.readers.tables import edge_header, edge_likelihood, edge_names
 from symbolic_balance.readers.tables.delimited import MAX_COLUMNS
 from symbolic_balance.readers.tables.edge_lists import read_edges
 from symbolic_balance.readers.tables.matrix_or_edges import read_table
@@ -158,7 +159,7 @@ def _from_records(items: list[Any], reading: Reading) -> LabelledMatrix:
     columns: list[Any] = [[record.get(name, "") for record in records] for name in names]
     table = ColumnTable(columns, "from JSON", "Object")
     header = edge_header.above_columns(table, names, reading)
-    if not (header.named or reading.expects_ties or edge_header.is_plausible(table, header)):
+    if not (header.named or reading.expects_ties or edge_likelihood.is_plausible(table, header)):
         raise InputError(
             f"The objects in the JSON have {listed(names, 6)}, and do not look like ties. "
             "If they are, name the source and the target with --ends."
@@ -211,8 +212,8 @@ def _from_node_link(document: dict[str, Any], links: list[Any], reading: Reading
 def _end_keys(edges: list[dict[str, str]], reading: Reading) -> list[str]:
     names = list(edges[0]) if edges else ["source", "target"]
     if reading.ends:
-        places = edge_ends.as_asked(names, len(names), reading.ends)
-    elif not (places := edge_ends.by_names(names, 0)):  # type: ignore[assignment]
+        places = edge_names.as_asked(names, len(names), reading.ends)
+    elif not (places := edge_names.by_names(names, 0)):  # type: ignore[assignment]
         raise InputError(
             f"The links have {listed(names, 6)}, but no source and target. Name them with --ends."
         )

@@ -17,7 +17,7 @@ from symbolic_balance.readers.building.from_ties import check_tie_count, sparse_
 from symbolic_balance.readers.building.from_variables import MAX_SLICES
 from symbolic_balance.readers.building.layers import choose_layer
 from symbolic_balance.readers.building.weights import parse_weights
-from symbolic_balance.readers.content.source import lines_of
+from symbolic_balance.readers.content.lines import lines_of
 from symbolic_balance.readers.formats.matrix_market import coordinate_entries
 from symbolic_balance.readers.options import Reading
 from symbolic_balance.readers.tables.matrix_or_edges import read_text

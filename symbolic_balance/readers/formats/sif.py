@@ -12,9 +12,9 @@ from symbolic_balance.readers.building.cell_values import is_name, is_number
 from symbolic_balance.readers.building.from_graph import graph_matrix
 from symbolic_balance.readers.building.from_ties import Ties, check_tie_count
 from symbolic_balance.readers.building.sign_words import sign_of
-from symbolic_balance.readers.content.source import lines_of
+from symbolic_balance.readers.content.lines import lines_of
 from symbolic_balance.readers.options import Reading
-from symbolic_balance.readers.tables.edge_ends import by_names
+from symbolic_balance.readers.tables.edge_names import by_names
 from symbolic_balance.support.text import quoted
 
 _SAMPLE_LINES = 60

@@ -14,7 +14,7 @@ from symbolic_balance.readers.building.from_ties import check_tie_count
 from symbolic_balance.readers.memory.arrays import check_square, from_array
 from symbolic_balance.readers.memory.cells import cells_of
 from symbolic_balance.readers.options import Reading, counted
-from symbolic_balance.readers.tables import edge_ends, edge_header
+from symbolic_balance.readers.tables import edge_header, edge_likelihood, edge_names
 from symbolic_balance.readers.tables.edge_lists import read_edges
 from symbolic_balance.readers.tables.rows import ColumnTable
 from symbolic_balance.support.text import listed
@@ -75,7 +75,7 @@ def _ties(frame: Any, reading: Reading) -> LabelledMatrix | None:
     levels = [] if numbered else [index.get_level_values(i) for i in range(index.nlevels)]
     names = ["" if level.name is None else str(level.name) for level in levels]
     names += _texts(frame.columns)
-    named = edge_ends.by_names(names, len(frame))
+    named = edge_names.by_names(names, len(frame))
     sure = bool(named or reading.expects_ties or reading.weight is not None)
     if not sure and len(names) > (_WIDEST_GUESS if square else MAX_ATTRIBUTES):
         return None
@@ -89,11 +89,11 @@ def _ties(frame: Any, reading: Reading) -> LabelledMatrix | None:
     table = ColumnTable([_cells(side, reading) for side in sides], "from a frame", "Row")
     header = edge_header.above_columns(table, names, reading)
     if not sure:
-        worded = edge_header.joins_names(table, header) and not (square and len(levels) == 1)
-        likely = edge_header.is_plausible(table, header)
+        worded = edge_likelihood.joins_names(table, header) and not (square and len(levels) == 1)
+        likely = edge_likelihood.is_plausible(table, header)
         if square and not worded and not (likely and header.names_a_weight):
             if numbered:
-                edge_header.doubt_matrix(table, header, reading)
+                edge_likelihood.doubt_matrix(table, header, reading)
             return None
         if not likely and not worded:
             ends = " If each row is a tie, give --format edgelist." * (len(names) > 1)

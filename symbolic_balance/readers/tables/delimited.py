@@ -12,7 +12,7 @@ from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.matrix import MAX_DENSE_AGENTS
 from symbolic_balance.readers.building.cell_values import EXCEL_ERROR, is_number
 from symbolic_balance.readers.building.from_entries import SMALLEST_TRIANGLE
-from symbolic_balance.readers.content.source import blocks_of
+from symbolic_balance.readers.content.lines import blocks_of
 from symbolic_balance.readers.options import Reading
 from symbolic_balance.readers.tables.printouts import as_plain_rows
 from symbolic_balance.readers.tables.rows import SAMPLE_ROWS, Table, ends_of, trimmed

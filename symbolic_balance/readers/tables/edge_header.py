@@ -1,12 +1,10 @@
-"""Where an edge list's header and ties lie, and whether a table is an edge list at all."""
+"""Where an edge list's header and ties lie, and which of its columns are the ends."""
 
 import re
 from collections import Counter
 from dataclasses import dataclass
 
-from symbolic_balance.errors import InputError
 from symbolic_balance.readers.building.cell_values import (
-    GAPS,
     is_counting,
     is_number,
     is_word,
@@ -14,13 +12,11 @@ from symbolic_balance.readers.building.cell_values import (
 )
 from symbolic_balance.readers.building.columns import WEIGHT_NAMES, plain_name
 from symbolic_balance.readers.building.sign_words import SIGNS, sign_of
-from symbolic_balance.readers.options import Reading, counted
-from symbolic_balance.readers.tables import edge_ends
+from symbolic_balance.readers.options import Reading
+from symbolic_balance.readers.tables import edge_ends, edge_names
 from symbolic_balance.readers.tables.delimited import split_words
-from symbolic_balance.readers.tables.edge_ends import MOST_BARE_COLUMNS
 from symbolic_balance.readers.tables.matrix_position import is_numbering
 from symbolic_balance.readers.tables.rows import SAMPLE_ROWS, Table, filled_count, is_prose, trimmed
-from symbolic_balance.support.text import listed
 
 KONECT = re.compile(r"%\s*(sym|asym|bip)\b", re.IGNORECASE)
 _SNAP = re.compile(r"#\s*((un)?directed graph|nodes:\s*\d)", re.IGNORECASE)
@@ -41,7 +37,7 @@ class EdgeHeader:
 
     @property
     def names_a_weight(self) -> bool:
-        return edge_ends.names_tie_columns(self.names or [])
+        return edge_names.names_tie_columns(self.names or [])
 
 
 def named(table: Table, reading: Reading) -> EdgeHeader | None:
@@ -58,8 +54,8 @@ def named(table: Table, reading: Reading) -> EdgeHeader | None:
             continue
         # A number that --ends gives may stand in any row, so only a word shows the header.
         by_word = reading.ends and any(map(is_word, reading.ends))
-        ends = edge_ends.among(names, reading.ends) if by_word else None
-        if (ends := ends or edge_ends.by_names(names, len(table) - start)) is None:
+        ends = edge_names.among(names, reading.ends) if by_word else None
+        if (ends := ends or edge_names.by_names(names, len(table) - start)) is None:
             continue
         span = _without_footer(table, range(start, len(table)))
         width = _usual_width(table, span) if span else len(names)
@@ -100,7 +96,7 @@ def by_position(table: Table, reading: Reading) -> EdgeHeader:
 
 def above_columns(table: Table, names: list[str], reading: Reading) -> EdgeHeader:
     """The header of a table that has its names apart, and so no title or footer to find."""
-    ends = edge_ends.by_names(names, len(table))
+    ends = edge_names.by_names(names, len(table))
     header = EdgeHeader(range(len(table)), len(names), names, *ends or (0, 1), named=bool(ends))
     return with_ends(table, header, reading)
 
@@ -108,10 +104,10 @@ def above_columns(table: Table, names: list[str], reading: Reading) -> EdgeHeade
 def with_ends(table: Table, header: EdgeHeader, reading: Reading) -> EdgeHeader:
     """The header with the ends that --ends gives, or else those that the data bear out."""
     if reading.ends:
-        header.source, header.target = edge_ends.as_asked(header.names, header.width, reading.ends)
+        header.source, header.target = edge_names.as_asked(header.names, header.width, reading.ends)
         return header
     if not header.named:
-        header.source, header.target = edge_ends.by_place(header.names)
+        header.source, header.target = edge_names.by_place(header.names)
     if not header.declared:
         names = None if header.names and is_numbering(header.names) else header.names
         first = header.source, header.target
@@ -122,112 +118,6 @@ def with_ends(table: Table, header: EdgeHeader, reading: Reading) -> EdgeHeader:
         elif verdict.ends != first:  # the names stand, but not in silence
             header.note = verdict.against_names
     return header
-
-
-def joins_names(table: Table, header: EdgeHeader) -> bool:
-    """Whether the ends are names, and not entries spoilt as in 0.4** or 1+2j."""
-    rows = _from_source(table, header)
-    pairs = [row[:2] for row in rows if len(row) > 1]
-    targets = [target for _, target in pairs if is_word(target)]
-    return (
-        2 * len(pairs) > len(rows)
-        and 2 * len(targets) >= len(pairs)
-        and any(is_word(source) for source, _ in pairs)
-        and not all(re.match(r"[-+−(]?\d*[.+]\d", target) for target in targets)
-        and (len(rows) > 1 or header.has_row or not all(map(is_word, rows[0])))
-    )
-
-
-def is_plausible(table: Table, header: EdgeHeader) -> bool:
-    """Whether an edge list is likelier than a matrix that is not square."""
-    if joins_names(table, header):
-        return True
-    rows = _from_source(table, header)
-    pairs = [row[:2] for row in rows if len(row) > 1]
-    if 2 * len(pairs) <= len(rows):
-        return False
-    ids = [whole_number(cell) for pair in pairs for cell in pair]
-    if 10 * ids.count(None) > len(ids):
-        return False
-    if any(sign_of(row[2]) and row[2] not in GAPS for row in rows if row[2:]):
-        return True
-    if header.names_a_weight:
-        return True
-    if header.source and header.names and is_counting(header.names[1:]) and header.names[1] == "1":
-        return False
-    if len(header.span) <= 2 * header.width:  # it may be a matrix with a row too many
-        no_times = all(is_number(x) and len(x.split(".")[0]) < 4 for x in rows[0][3:])
-        if not _is_simple(pairs) or (rows[0][3:] and no_times):
-            return False
-    connected = len(set(ids)) < len(ids) or len(header.span) > SAMPLE_ROWS
-    loops = sum(a == b for a, b in pairs)
-    return (
-        connected
-        and len(header.span) > header.width
-        and (
-            header.width <= MOST_BARE_COLUMNS
-            or (header.has_row and header.note != "")
-            or any(map(is_word, rows[0]))
-        )
-        and (
-            3 * loops <= len(pairs)
-            or (len(set(ids)) > 2 and len({*map(tuple, pairs)}) == len(pairs))
-        )
-    )
-
-
-def is_simple(table: Table, header: EdgeHeader) -> bool:
-    """Whether a few rows of numbers would make a graph with no loop and no pair twice."""
-    if (
-        header.target != 1
-        or header.width >= MOST_BARE_COLUMNS
-        or header.width == len(header.span) == 2
-    ):
-        return False
-    return _is_simple([row[:2] for row in table.sample(header.span)])
-
-
-def doubt_matrix(table: Table, header: EdgeHeader, reading: Reading) -> None:
-    """A small square of numbers may be as many ties. Say so, or refuse if that is as likely."""
-    rows = _from_source(table, header)
-    pairs = [row[:2] for row in rows]
-    if not 2 < header.width <= MOST_BARE_COLUMNS or not _is_simple(pairs):
-        return
-    names = header.names if header.names and not is_numbering(header.names) else []
-    shared = {source for source, _ in pairs} & {target for _, target in pairs}
-    signed = any(cell.startswith("-") for row in rows for cell in row[2:])
-    # Agents have capitals or numbers more often than columns do.
-    common_nouns = all(len(name) > 2 and name.isalpha() and name.islower() for name in names)
-    likely = edge_ends.hints_at_ties(names) or (common_nouns and shared and signed)
-    if likely and len(names) == len(rows) and reading.labels is None:
-        raise InputError(
-            f"The table may be a matrix of the agents {listed(names)}, or {len(rows)} ties. "
-            "Give --format matrix or --format edgelist."
-        )
-    if shared or is_simple(table, header):
-        reading.note(
-            f"A square table of numbers is read as a matrix, though this one could also be "
-            f"{counted(len(header.span), 'tie')}. For an edge list, give --format edgelist."
-        )
-
-
-def _is_simple(rows: list[list[str]]) -> bool:
-    pairs = [tuple(map(whole_number, row)) for row in rows]
-    return len(set(pairs)) == len(pairs) and all(
-        None not in pair and len(set(pair)) == 2 for pair in pairs
-    )
-
-
-def _from_source(table: Table, header: EdgeHeader) -> list[list[str]]:
-    """Rows as source, target and what follows the source."""
-    source, target = header.source, header.target
-    return [
-        row[source : source + 1]
-        + row[target : target + 1]
-        + row[source + 1 : target]
-        + row[max(source, target) + 1 :]
-        for row in table.sample(header.span)
-    ]
 
 
 def _states_size(table: Table, span: range) -> bool:

@@ -8,7 +8,11 @@ from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.readers.building.cell_values import Numbers, expression_marker, is_number
 from symbolic_balance.readers.building.layers import choose_layer
 from symbolic_balance.readers.options import Reading, counted
-from symbolic_balance.readers.tables import edge_header, matrix_position
+from symbolic_balance.readers.tables import (
+    edge_header,
+    edge_likelihood,
+    matrix_position,
+)
 from symbolic_balance.readers.tables.delimited import text_table
 from symbolic_balance.readers.tables.edge_lists import read_edges
 from symbolic_balance.readers.tables.matrices import read_grid
@@ -49,20 +53,22 @@ def _matrix_or_edges(table: Table, reading: Reading, numbers: Numbers) -> Labell
         reading.refuse_columns("A matrix")
     guess = edge_header.by_position(table, reading)
     # A header can be forced on a list of names too, and those are no entries.
-    names = reading.labels and may_be_edges and edge_header.joins_names(table, guess)
+    names = reading.labels and may_be_edges and edge_likelihood.joins_names(table, guess)
     if (
         reading.format == "edgelist"
         or names
         or (may_be_edges and (guess.declared or reading.expects_ties))
     ):
         return read_edges(table, guess, reading, numbers)
-    plausible = may_be_edges and edge_header.is_plausible(table, guess) and not _in_blocks(table)
+    plausible = (
+        may_be_edges and edge_likelihood.is_plausible(table, guess) and not _in_blocks(table)
+    )
     layout = (
         None if plausible and guess.names_a_weight else matrix_position.by_shape(table, reading)
     )
-    if layout and not (plausible and layout.doubtful and edge_header.is_simple(table, guess)):
+    if layout and not (plausible and layout.doubtful and edge_likelihood.is_simple(table, guess)):
         if reading.format != "matrix":
-            edge_header.doubt_matrix(table, guess, reading)
+            edge_likelihood.doubt_matrix(table, guess, reading)
         return read_grid(table, layout, reading, numbers)
     if plausible:
         if layout:

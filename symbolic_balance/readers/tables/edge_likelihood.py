@@ -1,0 +1,126 @@
+"""Whether a table that does not say so is an edge list at all, and not a matrix."""
+
+import re
+
+from symbolic_balance.errors import InputError
+from symbolic_balance.readers.building.cell_values import (
+    GAPS,
+    is_counting,
+    is_number,
+    is_word,
+    whole_number,
+)
+from symbolic_balance.readers.building.sign_words import sign_of
+from symbolic_balance.readers.options import Reading, counted
+from symbolic_balance.readers.tables import edge_names
+from symbolic_balance.readers.tables.edge_header import EdgeHeader
+from symbolic_balance.readers.tables.edge_names import MOST_BARE_COLUMNS
+from symbolic_balance.readers.tables.matrix_position import is_numbering
+from symbolic_balance.readers.tables.rows import SAMPLE_ROWS, Table
+from symbolic_balance.support.text import listed
+
+
+def joins_names(table: Table, header: EdgeHeader) -> bool:
+    """Whether the ends are names, and not entries spoilt as in 0.4** or 1+2j."""
+    rows = _from_source(table, header)
+    pairs = [row[:2] for row in rows if len(row) > 1]
+    targets = [target for _, target in pairs if is_word(target)]
+    return (
+        2 * len(pairs) > len(rows)
+        and 2 * len(targets) >= len(pairs)
+        and any(is_word(source) for source, _ in pairs)
+        and not all(re.match(r"[-+−(]?\d*[.+]\d", target) for target in targets)
+        and (len(rows) > 1 or header.has_row or not all(map(is_word, rows[0])))
+    )
+
+
+def is_plausible(table: Table, header: EdgeHeader) -> bool:
+    """Whether an edge list is likelier than a matrix that is not square."""
+    if joins_names(table, header):
+        return True
+    rows = _from_source(table, header)
+    pairs = [row[:2] for row in rows if len(row) > 1]
+    if 2 * len(pairs) <= len(rows):
+        return False
+    ids = [whole_number(cell) for pair in pairs for cell in pair]
+    if 10 * ids.count(None) > len(ids):
+        return False
+    if any(sign_of(row[2]) and row[2] not in GAPS for row in rows if row[2:]):
+        return True
+    if header.names_a_weight:
+        return True
+    if header.source and header.names and is_counting(header.names[1:]) and header.names[1] == "1":
+        return False
+    if len(header.span) <= 2 * header.width:  # it may be a matrix with a row too many
+        no_times = all(is_number(x) and len(x.split(".")[0]) < 4 for x in rows[0][3:])
+        if not _is_simple(pairs) or (rows[0][3:] and no_times):
+            return False
+    connected = len(set(ids)) < len(ids) or len(header.span) > SAMPLE_ROWS
+    loops = sum(a == b for a, b in pairs)
+    return (
+        connected
+        and len(header.span) > header.width
+        and (
+            header.width <= MOST_BARE_COLUMNS
+            or (header.has_row and header.note != "")
+            or any(map(is_word, rows[0]))
+        )
+        and (
+            3 * loops <= len(pairs)
+            or (len(set(ids)) > 2 and len({*map(tuple, pairs)}) == len(pairs))
+        )
+    )
+
+
+def is_simple(table: Table, header: EdgeHeader) -> bool:
+    """Whether a few rows of numbers would make a graph with no loop and no pair twice."""
+    if (
+        header.target != 1
+        or header.width >= MOST_BARE_COLUMNS
+        or header.width == len(header.span) == 2
+    ):
+        return False
+    return _is_simple([row[:2] for row in table.sample(header.span)])
+
+
+def doubt_matrix(table: Table, header: EdgeHeader, reading: Reading) -> None:
+    """A small square of numbers may be as many ties. Say so, or refuse if that is as likely."""
+    rows = _from_source(table, header)
+    pairs = [row[:2] for row in rows]
+    if not 2 < header.width <= MOST_BARE_COLUMNS or not _is_simple(pairs):
+        return
+    names = header.names if header.names and not is_numbering(header.names) else []
+    shared = {source for source, _ in pairs} & {target for _, target in pairs}
+    signed = any(cell.startswith("-") for row in rows for cell in row[2:])
+    # Agents have capitals or numbers more often than columns do.
+    common_nouns = all(len(name) > 2 and name.isalpha() and name.islower() for name in names)
+    likely = edge_names.hints_at_ties(names) or (common_nouns and shared and signed)
+    if likely and len(names) == len(rows) and reading.labels is None:
+        raise InputError(
+            f"The table may be a matrix of the agents {listed(names)}, or {len(rows)} ties. "
+            "Give --format matrix or --format edgelist."
+        )
+    if shared or is_simple(table, header):
+        reading.note(
+            f"A square table of numbers is read as a matrix, though this one could also be "
+            f"{counted(len(header.span), 'tie')}. For an edge list, give --format edgelist."
+        )
+
+
+def _is_simple(rows: list[list[str]]) -> bool:
+    pairs = [tuple(map(whole_number, row)) for row in rows]
+    return len(set(pairs)) == len(pairs) and all(
+        None not in pair and len(set(pair)) == 2 for pair in pairs
+    )
+
+
+def _from_source(table: Table, header: EdgeHeader) -> list[list[str]]:
+    """Rows as source, target and what follows the source."""
+    source, target = header.source, header.target
+    return [
+        row[source : source + 1]
+        + row[target : target + 1]
+        + row[source + 1 : target]
+        + row[max(source, target) + 1 :]
+        for row in table.sample(header.span)
+    ]
