@@ -1,6 +1,7 @@
 """Which column holds the weight, the sign or the layer; and a word on each that is left unused."""
 
 from symbolic_balance.errors import InputError
+from symbolic_balance.readers.building import opposed_columns
 from symbolic_balance.readers.building.columns import LAYER_NAMES, WEIGHT_NAMES, Column, Columns
 from symbolic_balance.readers.building.sign_words import SIGNS, sign_of
 from symbolic_balance.readers.options import Reading, spelled_flag
@@ -12,13 +13,15 @@ _MOST_WAVES = 100  # more distinct times than this are the moments of events
 _SURE_COUNT = 10  # ties; a shorter run of 1, 2, 3 may well be weights
 
 
-def weight_and_sign(columns: Columns, reading: Reading) -> tuple[Column | None, Column | None]:
-    """The columns that the options name, or else those that the names and the values show."""
-    sign = _asked(columns, reading.sign, "--sign")
-    if reading.weight is not None:
-        return _asked(columns, reading.weight, "--weight"), sign
+def weight_and_sign(
+    columns: Columns, reading: Reading, weight: Column | None = None, sign: Column | None = None
+) -> tuple[Column | None, Column | None]:
+    """Those given, or those that the options name, or else those that names and values show."""
+    sign = sign or _asked(columns, reading.sign, "--sign")
+    if weight or reading.weight is not None:
+        return weight or _asked(columns, reading.weight, "--weight"), sign
     weight = _weight(columns.without(sign), reading)
-    if reading.sign is None:
+    if not sign and reading.sign is None:
         sign = _sign(columns.without(weight), weight, reading)
     return weight, sign
 
@@ -58,20 +61,25 @@ def decisive_layer(columns: Columns, weighted: bool, reading: Reading) -> Column
 
 def note_unused(unused: Columns, weight: Column | None, reading: Reading) -> None:
     """Name whatever might be a sign or a weight, or might part the ties into networks."""
-    numbers = []
+    numbers, others = [], []
     for column in unused.all:
         kinds = listed(column.values, 4)
-        if (column.is_signs or column.is_unit_signs) and (column.has_negatives or column.is_truth):
+        flags = column.is_truth and not column.selected
+        signs = (column.is_signs or column.is_unit_signs) and column.has_negatives
+        if flags or signs:
             flag = spelled_flag("--sign", column.key)
             works = weight is None or not weight.has_negatives
             flag = flag if works else spelled_flag("--weight", column.key)
-            reading.note(f"The signs in {column.called} were left unused. {flag} uses them.")
+            what = "true and false" if column.is_truth else "signs"
+            if column.is_truth and not works:
+                flag = f"{spelled_flag('--sign', column.key)} --weight none"
+            reading.note(f"The {what} in {column.called} were left unused. {flag} uses them.")
         elif column.selected or not column.values:
             continue
         elif column.is_numeric and (_may_weigh(column) or column.has_negatives):
             numbers.append(column)
         elif len(column.values) < 2:
-            continue
+            others += [column] * (not column.is_time)
         elif column.is_time:
             if column.is_wave or len(column.values) <= min(_MOST_WAVES, len(column.cells) - 1):
                 reading.note(
@@ -87,11 +95,16 @@ def note_unused(unused: Columns, weight: Column | None, reading: Reading) -> Non
                 f"{layers * (not reading.layer_is_spent)} "
                 f"{column.where_flag(column.values[0])} keeps one kind."
             )
+        elif not column.is_named_id:
+            others.append(column)
+    if others:
+        reading.note(f"These were left unused: {_called(others)}.", routine=True)
     if numbers:
         used = f"The weights are from {weight.called}, not" if weight else "No weights were taken"
         signed = [x for x in numbers if x.has_negatives and not (weight and weight.has_negatives)]
-        signs = f", and {spelled_flag('--sign', signed[0].key)} takes only signs" if signed else ""
-        reading.note(f"{used} from {_called(numbers)}. --weight chooses{signs}.")
+        more = f", and {spelled_flag('--sign', signed[0].key)} takes only signs" if signed else ""
+        pair = opposed_columns.advice(numbers, reading)
+        reading.note(f"{used} from {_called(numbers)}. --weight chooses{more}.{pair}")
 
 
 def _called(columns: list[Column]) -> str:
@@ -117,6 +130,8 @@ def _may_weigh(column: Column) -> bool:
         return column.is_unit_signs
     if column.is_named_id or column.plain in ("name", "color", "colour") or column.is_time:
         return False
+    if column.sign_when_true:
+        return True
     return column.is_numeric and not (column.counts_rows and len(column.cells) >= _SURE_COUNT)
 
 
@@ -131,6 +146,7 @@ def _weight(columns: Columns, reading: Reading) -> Column | None:
     if len(sizes) > 1:
         signs = [column for column in candidates if column.is_signs or column.is_unit_signs]
         more = f" {spelled_flag('--sign', signs[0].key)} adds signs." if signs else ""
+        more += opposed_columns.advice(sizes, reading)
         raise InputError(
             f"The weights may be in any of: {_called(sizes)}. "
             f"Choose with --weight, or give --weight none to count each tie as 1.{more}"
@@ -195,7 +211,7 @@ def _sign(columns: Columns, weight: Column | None, reading: Reading) -> Column |
         if column.is_signs and (not column.is_sign_words or SIGNS.keys() >= _lower(column))
     ]
     if weight is not None and weight.has_negatives:  # only an outright sign can contradict it
-        return next((column for column in declared if not column.is_truth), None)
+        return next((column for column in declared if not column.sign_when_true), None)
     worded = [x for x in columns.all if x.is_sign_words and x.has_negatives]
     # An id or a time that holds nothing but 1 and -1 is misnamed.
     units = [column for column in columns.all if column.is_unit_signs]

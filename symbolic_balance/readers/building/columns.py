@@ -35,6 +35,7 @@ WAVE_NAMES = ("year", "yr", "wave", "period", "round", "session", "season", "mon
 _TIME_NAME = re.compile(r"(time|date|year).*|.*(time|date|year|timestamp)|start|end|t|ts")
 _ID_NAME = re.compile(r"(edge|e|pm|row|tie|link|u?u)?(id|key|index)|no|nr|networkxkey|unnamed\d*|")
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d([ T].*)?)?|\d\d?[/.]\d\d?[/.]\d{4}")
+TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _MINUSES = ("-", "−", "–")
 
 _SAMPLE = 200  # distinct values that show what a column holds
@@ -107,16 +108,33 @@ class Column:
         units = all(re.fullmatch(r"[-+−–]?[01]([.,]0*)?", x) for x in self.values)
         return units and self.has_negatives
 
+    @cached_property
+    def is_flag(self) -> bool:
+        """Whether it holds only true and false, yes and no, or 1 and 0."""
+        return bool(self.values) and all(x.lower() in TRUTH for x in self.values)
+
     @property
     def is_truth(self) -> bool:
-        return bool(self.values) and all(x.lower() in ("true", "false") for x in self.values)
+        """Whether it is a flag in words."""
+        return self.is_flag and not any(map(str.isdigit, self.values))
+
+    @cached_property
+    def sign_of_name(self) -> str | None:
+        return sign_of(self.plain.removeprefix("is"))
 
     @property
     def sign_when_true(self) -> str | None:
-        """For a column of true and false, the sign that its name gives: is_enemy is -1."""
+        """For a flag that tells the sign, the sign of true: is_enemy is -1.
+
+        Who is no friend may be a stranger, so a flag of that name tells no sign.
+        """
+        if self.plain.removeprefix("is") in SIGNS and self.sign_of_name != "0":
+            return (
+                self.sign_of_name if self.is_truth or (self.is_flag and self.values[1:]) else None
+            )
         if not self.is_truth:
             return None
-        return "1" if self.plain in SIGN_NAMES else sign_of(self.plain.removeprefix("is"))
+        return "1" if self.plain in SIGN_NAMES else "-1" if self.sign_of_name == "-1" else None
 
     @property
     def is_signs(self) -> bool:
@@ -179,10 +197,12 @@ class Columns:
         return cls([Column(name, cells) for name, cells in attributes.items()])
 
     def named(self, names: Sequence[str]) -> list[Column]:
-        return [column for name in names for column in self.all if column.plain == name]
+        """In the order of the names. Of Weight and weight, the one spelled just so is first."""
+        exact_first = sorted(self.all, key=lambda column: column.name != column.plain)
+        return [column for name in names for column in exact_first if column.plain == name]
 
-    def without(self, column: Column | None) -> "Columns":
-        return replace(self, all=[other for other in self.all if other is not column])
+    def without(self, *columns: Column | None) -> "Columns":
+        return replace(self, all=[other for other in self.all if other not in columns])
 
     def only(self, rows: np.ndarray) -> "Columns":
         places = rows.tolist()

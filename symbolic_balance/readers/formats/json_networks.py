@@ -23,7 +23,7 @@ from symbolic_balance.readers.content.source import CHUNK
 from symbolic_balance.readers.options import STAGE, Reading
 from symbolic_balance.readers.tables import edge_header, edge_likelihood, edge_names
 from symbolic_balance.readers.tables.delimited import MAX_COLUMNS
-from symbolic_balance.readers.tables.edge_lists import read_edges
+from symbolic_balance.readers.tables.edge_lists import read_columns, read_edges
 from symbolic_balance.readers.tables.matrix_or_edges import read_table
 from symbolic_balance.readers.tables.rows import ColumnTable, Table
 from symbolic_balance.support.text import listed, quoted
@@ -32,14 +32,23 @@ _TIE_KEYS = ("edges", "links", "ties")
 _NODE_IDS = ("id", "key", "name", "label")
 _NESTS = ("data", "attributes", "properties", "metadata")  # where attributes may be kept apart
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
+_QUOTED_IDS = re.compile(r'\[\s*"\d+"\s*,\s*"\d+"\s*,\s*[-\d]')  # text, and so no entries
+_HEAD = 1_000  # characters; a longer list of triples is not square, and so is no matrix
 _SPACE = re.compile(r"\s*")
 _FORMS = "Give node-link data with nodes and links, or a list of [source, target, weight]."
 
 
 def read_json(text: str, reading: Reading) -> LabelledMatrix:
     _check_shape(text)
-    document = _parsed(text, reading)
+    document, are_ties = _parsed(text, reading), False
+    if isinstance(document, dict) and len(document) == 1:
+        [(name, inner)] = document.items()
+        if inner and isinstance(inner, list):
+            document, are_ties = inner, name in (*_TIE_KEYS, "triples")
     if isinstance(document, list):
+        are_ties = are_ties or len(document) == len(_QUOTED_IDS.findall(text[:_HEAD]))
+        if are_ties and reading.format != "matrix":
+            reading.format = "edgelist"
         return _from_list(document, reading)
     for wrapper in ("graph", "elements"):  # the JSON Graph Format, and Cytoscape
         inner = document.get(wrapper) if isinstance(document, dict) else None
@@ -54,6 +63,15 @@ def read_json(text: str, reading: Reading) -> LabelledMatrix:
         return _from_node_link(document, document[keys[0]], reading)
     if isinstance(document.get("adjacency"), list) and isinstance(document.get("nodes"), list):
         return _from_node_link(document, list(_adjacent(document)), reading)
+    lengths = {len(x) if isinstance(x, list) else 0 for x in document.values()}
+    if (
+        len(lengths) == 1
+        and 0 not in lengths
+        and (reading.ends or edge_names.by_names(list(document), 0))
+    ):
+        check_tie_count(lengths.pop())
+        columns = [list(map(_cell, column)) for column in document.values()]
+        return read_columns(list(document), columns, "from JSON", "Tie", reading)
     raise InputError(f"The JSON has no links or edges, but {listed(list(document), 6)}. {_FORMS}")
 
 

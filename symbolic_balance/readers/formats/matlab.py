@@ -18,8 +18,9 @@ from scipy.io import loadmat
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.matrix import LabelledMatrix, check_size
 from symbolic_balance.readers.building.from_graph import MAX_DEPTH
-from symbolic_balance.readers.building.from_variables import MAX_SLICES, Variable, chosen_variable
 from symbolic_balance.readers.content.source import CHUNK, check_unpacked, damage_reported
+from symbolic_balance.readers.formats.array_ties import matrix_or_ties
+from symbolic_balance.readers.formats.variables import MAX_SLICES, Variable
 from symbolic_balance.readers.options import Reading
 
 _HEADER_BYTES = 128
@@ -47,7 +48,7 @@ def read_matlab(data: bytes, reading: Reading) -> LabelledMatrix:
             if not name.startswith("__")
             for variable in _variables(name, value)
         ]
-    return chosen_variable(variables, "MATLAB matrix", reading)
+    return matrix_or_ties(variables, "MATLAB matrix", reading)
 
 
 def _variables(name: str, value: Any) -> Iterator[Variable]:

@@ -11,7 +11,7 @@ from symbolic_balance.matrix import LabelledMatrix, check_size, numbered, object
 from symbolic_balance.readers.building.cell_values import Numbers, require_rational, whole_number
 from symbolic_balance.readers.building.from_entries import dense_matrix, parse_rows
 from symbolic_balance.readers.building.from_ties import Ties, check_tie_count, sparse_matrix
-from symbolic_balance.readers.building.weights import parse_weights
+from symbolic_balance.readers.building.tie_values import parse_weights
 from symbolic_balance.readers.content.lines import lines_of
 from symbolic_balance.readers.options import Reading
 from symbolic_balance.support.text import quoted

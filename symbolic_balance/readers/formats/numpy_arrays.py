@@ -8,15 +8,16 @@ import numpy as np
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix, check_size
-from symbolic_balance.readers.building.from_variables import Variable, chosen_variable
 from symbolic_balance.readers.content.source import damage_reported, open_archive
+from symbolic_balance.readers.formats.array_ties import matrix_or_ties
+from symbolic_balance.readers.formats.variables import Variable, chosen_variable
 from symbolic_balance.readers.options import Reading
 from symbolic_balance.support.text import quoted
 
 
 def read_numpy(data: bytes, reading: Reading) -> LabelledMatrix:
     if not data.startswith(b"PK"):
-        return chosen_variable([Variable("", _array(data))], "numpy array", reading)
+        return matrix_or_ties(_variables("", _array(data)), "numpy array", reading)
     archive = open_archive(data)
     arrays = {}
     for member in archive.infolist():
@@ -24,8 +25,14 @@ def read_numpy(data: bytes, reading: Reading) -> LabelledMatrix:
             arrays[member.filename.removesuffix(".npy")] = _array(file.read(member.file_size))
     if {"format", "shape", "data"} <= arrays.keys():
         return chosen_variable([Variable("", _saved_sparse(arrays))], "scipy array", reading)
-    variables = [Variable(name, array) for name, array in arrays.items()]
-    return chosen_variable(variables, "numpy array", reading)
+    variables = [x for name, array in arrays.items() for x in _variables(name, array)]
+    return matrix_or_ties(variables, "numpy array", reading)
+
+
+def _variables(name: str, array: np.ndarray) -> list[Variable]:
+    """The array, or each field of an array of records."""
+    fields = [Variable(f"{name}.{field}", array[field]) for field in array.dtype.names or ()]
+    return fields or [Variable(name, array)]
 
 
 def _array(data: bytes) -> np.ndarray:

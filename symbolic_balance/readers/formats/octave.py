@@ -14,11 +14,11 @@ from symbolic_balance.matrix import LabelledMatrix, check_size, numbered
 from symbolic_balance.readers.building.cell_values import Numbers, whole_number
 from symbolic_balance.readers.building.from_entries import dense_matrix, parse_rows
 from symbolic_balance.readers.building.from_ties import check_tie_count, sparse_matrix
-from symbolic_balance.readers.building.from_variables import MAX_SLICES
 from symbolic_balance.readers.building.layers import choose_layer
-from symbolic_balance.readers.building.weights import parse_weights
+from symbolic_balance.readers.building.tie_values import parse_weights
 from symbolic_balance.readers.content.lines import lines_of
 from symbolic_balance.readers.formats.matrix_market import coordinate_entries
+from symbolic_balance.readers.formats.variables import MAX_SLICES
 from symbolic_balance.readers.options import Reading
 from symbolic_balance.readers.tables.matrix_or_edges import read_text
 from symbolic_balance.support.text import listed, quoted

@@ -18,7 +18,7 @@ from symbolic_balance.readers.building.from_entries import dense_matrix, parse_r
 from symbolic_balance.readers.building.from_graph import distinct_labels, unescaped
 from symbolic_balance.readers.building.from_ties import Ties, sparse_matrix
 from symbolic_balance.readers.building.layers import choose_layer
-from symbolic_balance.readers.building.weights import parse_weights
+from symbolic_balance.readers.building.tie_values import parse_weights
 from symbolic_balance.readers.content.lines import lines_of
 from symbolic_balance.readers.options import Reading
 from symbolic_balance.support.text import listed, quoted
@@ -166,6 +166,8 @@ def _matrix(network: _Network, sections: dict[str, list[Line]], reading: Reading
                 styles.add(tuple(_STYLE.findall(text)))
             elif len(styles) < 2:
                 styles.add(())
+            if text.endswith("]"):
+                reading.note("The lines have time intervals. Ties of all times were read together.")
             target, weight = [*rest, "", ""][:2]
             pairs = [(target, weight if _is_weight(weight, rest, reading) else "")]
         for target, weight in pairs:

@@ -8,14 +8,14 @@ from array import array
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix, check_size
-from symbolic_balance.readers.building.cell_values import is_name, is_number
+from symbolic_balance.readers.building.cell_values import is_name, is_number, whole_number
 from symbolic_balance.readers.building.from_graph import graph_matrix
 from symbolic_balance.readers.building.from_ties import Ties, check_tie_count
 from symbolic_balance.readers.building.sign_words import sign_of
 from symbolic_balance.readers.content.lines import lines_of
 from symbolic_balance.readers.options import Reading
 from symbolic_balance.readers.tables.edge_names import by_names
-from symbolic_balance.support.text import quoted
+from symbolic_balance.support.text import listed, quoted
 
 _SAMPLE_LINES = 60
 _USUAL_RELATIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "1", "+1", "-1"}
@@ -29,14 +29,24 @@ def is_sif(head: str, name: str) -> bool:
     ties = [row for row in rows if len(row) > 1]
     if not ties or by_names(ties[0], len(ties)):
         return False
+    triples = all(len(row) == 3 for row in rows)
     if ".sif" in name.lower()[-8:]:
-        # An edge list under this name has its agents in the middle, and its weights last.
-        weights_last = all(len(row) == 3 and is_number(row[2]) for row in ties)
-        return not (weights_last and all(is_name(x[1]) and not _is_relation(x[1]) for x in ties))
+        return not (triples and _has_weights_last(ties))
+    # A table has no rows of other lengths, so among those any number is a relation.
     return all(
-        len(row) > 2 and _is_relation(row[1]) and all(_is_agent(x) for x in (row[0], *row[2:]))
+        len(row) > 2
+        and (_is_relation(row[1]) or (is_number(row[1]) and not triples))
+        and all(map(_is_agent, (row[0], *row[2:])))
         for row in ties
     )
+
+
+def _has_weights_last(ties: list[list[str]]) -> bool:
+    """An edge list under the name of SIF has agents in the middle, and numbers after them."""
+    if not all(is_number(row[2]) for row in ties):
+        return False
+    no_ids = any(whole_number(row[2]) is None for row in ties)
+    return no_ids or all(is_name(row[1]) and not _is_relation(row[1]) for row in ties)
 
 
 def read_sif(text: str, reading: Reading) -> LabelledMatrix:
@@ -60,6 +70,12 @@ def read_sif(text: str, reading: Reading) -> LabelledMatrix:
             records.extend((start, agents.setdefault(target, len(agents)), False, number))
             relations.append(shared.setdefault(rest[0], rest[0]))
         check_size(len(agents), dense=False)
+    numbers = [name for name in agents if is_number(name)]
+    if numbers and (len(numbers) < len(agents) or None in map(whole_number, numbers)):
+        reading.note(
+            f"All that follows the relation is a target, so these numbers are agents: "
+            f"{listed(numbers, 6)}. If they are weights, give --format edgelist --ends 1,3."
+        )
     columns = {"weight" if any(map(is_number, shared)) else "relation": relations}
     return graph_matrix(Ties.of(list(agents), records), columns, reading, "SIF")
 

@@ -15,7 +15,7 @@ from symbolic_balance.readers.building.from_entries import dense_matrix, parse_r
 from symbolic_balance.readers.building.from_graph import distinct_labels
 from symbolic_balance.readers.building.from_ties import Ties, sparse_matrix
 from symbolic_balance.readers.building.layers import choose_layer
-from symbolic_balance.readers.building.weights import parse_weights
+from symbolic_balance.readers.building.tie_values import parse_weights
 from symbolic_balance.readers.content.lines import lines_of
 from symbolic_balance.readers.options import Reading
 from symbolic_balance.readers.tables.matrix_position import column_order

@@ -35,6 +35,8 @@ def cells_of(values: Iterable[Any]) -> list[str]:
 def _cell(value: Any) -> str:
     if isinstance(value, bool | np.bool_ | str | tuple | datetime.date | np.datetime64):
         return str(value)
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
     if value is None or (isinstance(value, float | np.floating) and math.isnan(value)):
         return ""
     try:

@@ -34,6 +34,8 @@ def read_frame(frame: Any, reading: Reading) -> LabelledMatrix:
         frame = frame.to_frame("value" if frame.name is None else frame.name)
     if 0 in frame.shape:
         check_square(frame.shape, dense=True)
+    while frame.columns.nlevels > 1 and frame.columns.get_level_values(0).nunique() == 1:
+        frame = frame.droplevel(0, axis=1)  # pivot puts the name of the values above the agents
     if not reading.ends and reading.format != "edgelist":
         frame = _indexed_by_labels(frame)
         if reading.format == "matrix" or _is_labelled_matrix(frame):

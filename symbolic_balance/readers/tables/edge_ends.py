@@ -79,9 +79,13 @@ class _Pair:
         fit *= (len(pairs) + 0.01) / len(self.source.cells)
         for side in self.sides:
             fit /= _SURE if side.is_id or side.is_measure or side.counts_rows else 1
+        return fit * _DOUBT if self.are_twins else fit
+
+    @property
+    def are_twins(self) -> bool:
+        """Whether their names differ only as group1 and group2 do."""
         stems = [re.fullmatch(r"(.*)[12ab]", side.plain) for side in self.sides]
-        twins = stems[0] and stems[1] and stems[0][1] == stems[1][1] != "column"
-        return fit * _DOUBT if twins else fit
+        return bool(stems[0] and stems[1] and stems[0][1] == stems[1][1] != "column")
 
     @property
     def flag(self) -> str:
@@ -175,6 +179,11 @@ def _judge(usual: _Pair, rival: _Pair, sides: list[_Side]) -> str | None:
     long = len(usual.source.cells) >= _SURE_COUNT
     if weighted and all(side.is_id and side.counts_rows for side in displaced):
         return "take"
+    if ratio >= _SURE and all(side.is_id for side in displaced):
+        if rival.are_twins:
+            return "take"
+        if not weighted and rival.shared > usual.shared:
+            return "ask"
     if ratio >= _SURE and all(
         side.is_unit_signs
         or side.is_sign_words

@@ -190,7 +190,9 @@ def _is_header(first: list[str], rows: list[list[str]], short: bool) -> bool:
         below = [row[place] for row in rows if row[place:] and row[place]]
         if is_word(cell) and cell.lower() not in SIGNS and below:
             numeric = all(not is_word(x) or x.lower() in SIGNS for x in below)
-            numeric = numeric or (not sign_of(cell) and all(map(sign_of, below)))
+            # An unknown relation above known ones is a tie's, if the names beside it are agents'.
+            agents = any(set(row) & {x for x in first if is_word(x)} for row in rows)
+            numeric = numeric or (not sign_of(cell) and all(map(sign_of, below)) and not agents)
             # A slip in the first tie's weight must not turn the tie into a header.
             recurs = any({*first[:2]} & {*row[short : short + 2]} for row in rows)
             sure = plain_name(cell) in (*WEIGHT_NAMES, "w")

@@ -22,9 +22,9 @@ from symbolic_balance.readers.building.from_ties import Ties, check_tie_count
 from symbolic_balance.readers.building.weights import weighted_matrix
 from symbolic_balance.readers.options import Reading, counted
 from symbolic_balance.readers.tables.edge_agents import TieEnds, occurring
-from symbolic_balance.readers.tables.edge_header import KONECT, EdgeHeader
+from symbolic_balance.readers.tables.edge_header import KONECT, EdgeHeader, above_columns
 from symbolic_balance.readers.tables.matrix_position import is_numbering
-from symbolic_balance.readers.tables.rows import SAMPLE_ROWS, Table, trimmed
+from symbolic_balance.readers.tables.rows import SAMPLE_ROWS, ColumnTable, Table, trimmed
 from symbolic_balance.support.text import listed, quoted
 
 _DIRECTIONS = {"directed": False, "undirected": True, "mutual": True}  # to whether it is mutual
@@ -65,6 +65,16 @@ def read_edges(
     detail = "from {} to {}".format(*called)
     matrix = weighted_matrix(ties, columns, reading, numbers, style, detail)
     return replace(matrix, read_as=f"{matrix.read_as}, {table.dialect}")
+
+
+def read_columns(
+    names: list[str], columns: list[list[str]], dialect: str, unit: str, reading: Reading
+) -> LabelledMatrix:
+    """Ties that come as columns, each with its name."""
+    check_attribute_count(len(names) - 2)
+    table = ColumnTable(columns, dialect, unit)
+    header = above_columns(table, names, reading)
+    return read_edges(table, header, reading, Numbers(reading, reading.decimal or "point"))
 
 
 def _read_rows(
@@ -246,7 +256,9 @@ def _note_guesses(table: Table, header: EdgeHeader, ties: Ties, reading: Reading
     if header.named:
         return
     ends = f"columns {header.source + 1} and {header.target + 1} as source and target"
-    if header.has_row and reading.labels is None:
+    # With a word above the weights, the header could not be a tie.
+    may_be_tie = not any(map(is_word, (header.names or [])[2:]))
+    if header.has_row and reading.labels is None and may_be_tie:
         guess = "" if reading.ends or header.note else f", and {ends}. --ends chooses others"
         reading.note(
             f"{table.place(header.span.start - 1)} was read as a header{guess}. "

@@ -111,8 +111,9 @@ def names_tie_columns(names: list[str]) -> bool:
 
 
 def hints_at_ties(names: list[str]) -> bool:
-    """Whether a header has an id, a year or an opinion, or just two names as in group1, group2."""
+    """Whether a header has an id, a year, an opinion, or two names as in u, v or group1, group2."""
     plain = list(map(plain_name, names))
     stems = [name[:-1] for name in plain if re.fullmatch(r"\D{2,}\d", name)]
     twins = len(stems) == 2 and stems[0] == stems[1]
+    twins = twins or (plain[:2] in (["u", "v"], ["i", "j"]) and plain[2:3] != ["k"])
     return twins or any(x in (*NEVER_ENDS, "id") or (x[3:] and sign_of(x)) for x in plain if x)

@@ -45,6 +45,7 @@ def _matrix_or_edges(table: Table, reading: Reading, numbers: Numbers) -> Labell
     may_be_edges = reading.format != "matrix" and reading.labels not in ("both", "rows")
     if reading.format != "edgelist" and not (reading.ends and may_be_edges):
         table = matrix_position.without_row_numbers(table, reading)
+        table = matrix_position.without_index_name(table)
         if layout := matrix_position.with_matching_labels(table, reading):
             return read_grid(table, layout, reading, numbers)
     if may_be_edges and (header := edge_header.named(table, reading)):
@@ -81,7 +82,7 @@ def _matrix_or_edges(table: Table, reading: Reading, numbers: Numbers) -> Labell
         ):
             reading.note(
                 f"{len(guess.span)} rows of {guess.width} numbers are not square, so each row "
-                "was read as a tie. --format matrix or --format edgelist rules out the guess."
+                "was read as a tie. If it is a matrix, a row or a column is missing."
             )
         return read_edges(table, guess, reading, numbers)
     return _last_resort(table, reading, numbers)
@@ -136,9 +137,13 @@ def _last_resort(table: Table, reading: Reading, numbers: Numbers) -> LabelledMa
     shape += f" {'entry' if size == 1 else 'entries'}"
     count, rest = divmod(len(rows), max(size, 1))
     if rest or count < 2 or size < 2 or labelled:
+        side = {1: "columns", -1: "rows"}.get(len(rows) - size) if not labelled else None
+        edge = "row" if side == "columns" else "column"
+        labels = f" If the first {edge} holds labels, give --labels {side}."
+        ties = " If each row is a tie, give --format edgelist."
         raise InputError(
-            f"{shape}. Give one row and one column for each agent. If each row is a tie, give "
-            "--format edgelist; if numbers are labels, say where with --labels."
+            f"{shape}. Give one row and one column for each agent."
+            f"{ties * (width > 1)}{labels * bool(side and not start and not reading.labels)}"
         )
     if not reading.wants_layer:
         raise InputError(

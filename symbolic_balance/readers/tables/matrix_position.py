@@ -22,6 +22,7 @@ from symbolic_balance.readers.tables.rows import (
 from symbolic_balance.readers.tables.titles_and_footers import has_stray_row_above, spans
 
 _INDEX_NAMES = {"", "id", "index", "x", "row", "no", "nr", "unnamed: 0", "...1"}
+_MOST_HEADER_LEVELS = 4
 _NUMERIC_START = re.compile(r"[-+−–(]?[.,]?\d|[-+]?inf(inity)?$", re.IGNORECASE)
 
 
@@ -69,6 +70,18 @@ def without_row_numbers(table: Table, reading: Reading) -> Table:
         return table
     reading.note("The first column counts the rows, and was left out.")
     return rest
+
+
+def without_index_name(table: Table) -> Table:
+    """Under a header of several levels, pandas gives the name of the index a row of its own."""
+    for index in range(2, min(_MOST_HEADER_LEVELS + 1, len(table) - 1)):
+        row, header = table.row(index), table.row(index - 1)
+        fits = len(row) == 1 and len(header) == len(table) - index > 2 and table.has_empty_cells
+        if fits and is_name(row[0]) and row[0] not in header:
+            kept = [*range(index), *range(index + 1, len(table))]
+            records, lines = ([side[i] for i in kept] for side in (table.records, table.lines))
+            return replace(table, records=records, lines=lines)
+    return table
 
 
 def _numbers_are_labels(table: Table, layout: Layout) -> bool:

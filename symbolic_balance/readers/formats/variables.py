@@ -1,4 +1,4 @@
-"""From the named arrays of a MATLAB, Octave or numpy file to the one matrix that is meant."""
+"""From the named arrays of a MATLAB or numpy file to the one matrix that is meant."""
 
 import math
 import re
@@ -55,9 +55,10 @@ def chosen_variable(variables: Sequence[Variable], kind: str, reading: Reading) 
             for x in numeric
         ]
         found = f"The matrix is not square: the file has {listed(shapes)}"
+        ties = " If each row is a tie, give --format edgelist."
         raise InputError(
-            f"{found if numeric else 'The file holds no array of numbers'}. "
-            "Save a square matrix, or write a list of ties as CSV."
+            f"{found if numeric else 'The file holds no array of numbers'}. Save a square matrix."
+            f"{ties * any(may_list_ties(x.array) for x in numeric)}"
         )
 
     def build(position: int) -> LabelledMatrix:
@@ -75,6 +76,10 @@ def chosen_variable(variables: Sequence[Variable], kind: str, reading: Reading) 
     elements = [re.findall(r"\((\d+)\)\.", layer.name) for layer in layers]
     numbers = [x[0] if x else "" for x in elements] if any(elements) else None
     return choose_layer([layer.name for layer in layers], build, reading, "variable", numbers)
+
+
+def may_list_ties(array: Any) -> bool:
+    return isinstance(array, np.ndarray) and array.ndim == 2 and array.shape[1] > 1 <= len(array)
 
 
 def _asked_axis(reading: Reading) -> int | None:
