@@ -31,3 +31,21 @@ def ties():
 @pytest.fixture(scope="session")
 def noted():
     return lambda matrix, words: any(words in note for note in matrix.notes)
+
+
+@pytest.fixture(scope="session")
+def spelled(ties):
+    """The ties as text, such as 'a>b:2 b>c:-1', in alphabetical order."""
+    return lambda matrix: " ".join(sorted(f"{a}>{b}:{x}" for (a, b), x in ties(matrix).items()))
+
+
+@pytest.fixture(scope="session")
+def written():
+    """The bytes that a function writes to a file."""
+
+    def by(write):
+        stream = io.BytesIO()
+        write(stream)
+        return stream.getvalue()
+
+    return by

@@ -4,6 +4,7 @@ import contextlib
 import csv
 import gzip
 import io
+import json
 from decimal import Decimal
 from fractions import Fraction
 
@@ -103,6 +104,8 @@ LABELLED = {
     "graphml": lambda *x: written(lambda file: nx.write_graphml(graph(*x), file)),
     "gexf": lambda *x: written(lambda file: nx.write_gexf(graph(*x), file)),
     "gml": lambda *x: written(lambda file: nx.write_gml(graph(*x), file)),
+    "node-link": lambda *x: json.dumps(nx.node_link_data(graph(*x), edges="links")),
+    "records": lambda *x: json.dumps(edges(*x).to_dict("records")),
     "pajek": lambda *x: written(lambda file: nx.write_pajek(graph(*x), file)),
     "pajek matrix": lambda labels, rows: pajek(labels, f"*Matrix\n{grid(rows)}"),
     "dl matrix": lambda labels, rows: dl(labels, "FULLMATRIX", grid(rows)),
@@ -114,6 +117,9 @@ BARE = {
     "fractions": lambda _, rows: grid(map(Fraction, row) for row in rows).replace("-", "−"),
     "savetxt": lambda _, rows: written(lambda file: np.savetxt(file, floats(rows), "%.14e")),
     "konect": lambda _, rows: f"% asym signed\n{triples(rows)}",
+    "octave": lambda _, rows: (
+        f"# name: A\n# type: matrix\n# rows: {len(rows)}\n# columns: {len(rows)}\n{grid(rows)}"
+    ),
     "mtx array": lambda _, rows: written(lambda file: scipy.io.mmwrite(file, floats(rows))),
     "mtx": lambda _, rows: written(lambda f: scipy.io.mmwrite(f, sparse.coo_array(floats(rows)))),
 }
@@ -161,8 +167,12 @@ OPTIONS = [
     {"missing": 0},
     {"layer": 1, "negative_layer": 2},
     {"weight": 3},
+    {"sign": 3},
+    {"ends": (3, 2)},
+    {"where": {"weight": 1}},
     *({"labels": side} for side in ("both", "rows", "columns", "none")),
     *({"format": name} for name in ("matrix", "edgelist", "pajek", "dl", "gml", "gexf", "mtx")),
+    *({"format": name} for name in ("sif", "json")),
 ]
 
 

@@ -79,7 +79,7 @@ def note_unused(unused: Columns, weight: Column | None, reading: Reading) -> Non
         elif column.is_numeric and (_may_weigh(column) or column.has_negatives):
             numbers.append(column)
         elif len(column.values) < 2:
-            others += [column] * (not column.is_time)
+            others += [column] * (not column.is_time and not column.is_named_id)
         elif column.is_time:
             if column.is_wave or len(column.values) <= min(_MOST_WAVES, len(column.cells) - 1):
                 reading.note(
@@ -103,6 +103,9 @@ def note_unused(unused: Columns, weight: Column | None, reading: Reading) -> Non
         used = f"The weights are from {weight.called}, not" if weight else "No weights were taken"
         signed = [x for x in numbers if x.has_negatives and not (weight and weight.has_negatives)]
         more = f", and {spelled_flag('--sign', signed[0].key)} takes only signs" if signed else ""
+        if weight and weight.is_signs and not signed and not numbers[0].has_negatives:
+            both = spelled_flag("--weight", numbers[0].key), spelled_flag("--sign", weight.key)
+            more = f", and {' '.join(both)} uses both"
         pair = opposed_columns.advice(numbers, reading)
         reading.note(f"{used} from {_called(numbers)}. --weight chooses{more}.{pair}")
 
@@ -132,7 +135,8 @@ def _may_weigh(column: Column) -> bool:
         return False
     if column.sign_when_true:
         return True
-    return column.is_numeric and not (column.counts_rows and len(column.cells) >= _SURE_COUNT)
+    long_or_first = len(column.cells) >= _SURE_COUNT or column.number == 1
+    return column.is_numeric and not (long_or_first and column.counts_rows)
 
 
 def _weight(columns: Columns, reading: Reading) -> Column | None:
@@ -142,9 +146,10 @@ def _weight(columns: Columns, reading: Reading) -> Column | None:
         return _by_position(presumed, candidates, reading)
     if named := [column for column in columns.named(_NAMED_WEIGHTS) if column.values]:
         return _informative(named, candidates)
-    sizes = [column for column in candidates if not column.is_signs]
+    pair = opposed_columns.by_names([x for x in candidates if not x.is_truth]) or ()
+    sizes = [column for column in candidates if not column.is_signs or column in pair]
     if len(sizes) > 1:
-        signs = [column for column in candidates if column.is_signs or column.is_unit_signs]
+        signs = [x for x in candidates if (x.is_signs or x.is_unit_signs) and x not in pair]
         more = f" {spelled_flag('--sign', signs[0].key)} adds signs." if signs else ""
         more += opposed_columns.advice(sizes, reading)
         raise InputError(
@@ -156,7 +161,7 @@ def _weight(columns: Columns, reading: Reading) -> Column | None:
         return next(iter(columns.named(_NAMED_WEIGHTS)), None)
     chosen = (sizes or candidates)[0]
     if not chosen.is_signs:
-        choice = "chooses another, or none" if columns.all[1:] else "none counts each tie as 1"
+        choice = "chooses another, or none" if candidates[1:] else "none counts each tie as 1"
         reading.note(
             f"Nothing is called weight, sign or value, so the weights are from {chosen.called}. "
             f"--weight {choice}."

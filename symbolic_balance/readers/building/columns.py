@@ -33,7 +33,9 @@ SIGN_NAMES = ("sign", "signs", "polarity", "valence")
 LAYER_NAMES = ("layer", "relation", "relationship", "kind", "type")
 WAVE_NAMES = ("year", "yr", "wave", "period", "round", "session", "season", "month", "week")
 _TIME_NAME = re.compile(r"(time|date|year).*|.*(time|date|year|timestamp)|start|end|t|ts")
-_ID_NAME = re.compile(r"(edge|e|pm|row|tie|link|u?u)?(id|key|index)|no|nr|networkxkey|unnamed\d*|")
+_ID_NAME = re.compile(
+    r"(edge|e|pm|row|tie|link|u?u)?(id|key|index)|no|nr|row|case|obs|record|networkxkey|unnamed\d*|"
+)
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d([ T].*)?)?|\d\d?[/.]\d\d?[/.]\d{4}")
 TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _MINUSES = ("-", "−", "–")

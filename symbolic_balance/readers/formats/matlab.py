@@ -128,9 +128,11 @@ def _is_plain(body: memoryview, order: str, depth: int) -> bool:
     """Whether an array holds only numbers, text, cells and structs. Raises if it is damaged."""
     if not body:
         return depth > 0
+    if depth > MAX_DEPTH:
+        raise LimitError(f"Structs and cells are nested more than {MAX_DEPTH} deep. Flatten them.")
     parts = []
     for kind, part in _elements(body, order):
-        if kind not in _PLAIN_TYPES and (kind != _MATRIX or depth > MAX_DEPTH):
+        if kind not in _PLAIN_TYPES and kind != _MATRIX:
             raise ValueError("an element has an unknown type")
         parts.append((kind, part))
     if len(parts[0][1]) != 8:

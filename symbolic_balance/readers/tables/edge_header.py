@@ -186,6 +186,8 @@ def _is_header(first: list[str], rows: list[list[str]], short: bool) -> bool:
         return all(is_word(row[0]) for row in rows if row)
     if len(first) > max(map(len, rows)) and is_number(first[-1]):
         return False  # a tie with the delimiter in a label
+    if len(first) == 2 and _stands_out(first, [cell for row in rows for cell in row]):
+        return True
     for place, cell in enumerate(first, start=short):
         below = [row[place] for row in rows if row[place:] and row[place]]
         if is_word(cell) and cell.lower() not in SIGNS and below:
@@ -199,3 +201,13 @@ def _is_header(first: list[str], rows: list[list[str]], short: bool) -> bool:
             if numeric and (sure or not recurs) and not any(map(is_number, first[:2])):
                 return True
     return False
+
+
+def _stands_out(pair: list[str], agents: list[str]) -> bool:
+    """Whether two words are unlike the names below: group1 and group2, or in lower case alone."""
+    if not all(map(is_word, pair)) or len(set(agents)) > len(agents) - 2 or {*pair} & {*agents}:
+        return False
+    stem = pair[0][:-1]
+    if len(stem) > 1 and pair == [f"{stem}1", f"{stem}2"]:
+        return not any(agent.startswith(stem) or agent[-1:].isdigit() for agent in agents)
+    return all(map(str.islower, pair)) and all(agent[:1].isupper() for agent in agents)

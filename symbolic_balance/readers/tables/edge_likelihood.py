@@ -6,6 +6,7 @@ from symbolic_balance.errors import InputError
 from symbolic_balance.readers.building.cell_values import (
     GAPS,
     is_counting,
+    is_name,
     is_number,
     is_word,
     whole_number,
@@ -83,28 +84,59 @@ def is_simple(table: Table, header: EdgeHeader) -> bool:
     return _is_simple([row[:2] for row in table.sample(header.span)])
 
 
+def has_remarks(table: Table, header: EdgeHeader) -> bool:
+    """Whether ids stand beside a column of words or signs, which a matrix cannot have."""
+    rows = _from_source(table, header)
+    if len(rows) < 2 or not header.has_row or not _is_simple([row[:2] for row in rows]):
+        return False
+    columns = list(zip(*rows, strict=False))[2:]
+    words = any(all(x.isalpha() and is_name(x) for x in cells) for cells in columns)
+    return words or any({"+"} <= {*cells} <= {"+", "-"} for cells in columns)
+
+
 def doubt_matrix(table: Table, header: EdgeHeader, reading: Reading) -> None:
     """A small square of numbers may be as many ties. Say so, or refuse if that is as likely."""
-    rows = _from_source(table, header)
-    pairs = [row[:2] for row in rows]
-    if not 2 < header.width <= MOST_BARE_COLUMNS or not _is_simple(pairs):
+    if not 2 < header.width <= MOST_BARE_COLUMNS:
         return
+    rows, flags = _from_source(table, header), "--format edgelist"
+    if not _is_simple([row[:2] for row in rows]):
+        if header.width == 3 or not is_counting(["".join(row[:1]) for row in rows]):
+            return
+        rows, flags = [row[1:] for row in rows], f"{flags} --ends 2,3"  # after a row's number
+        if not _is_simple([row[:2] for row in rows]):
+            return
     names = header.names if header.names and not is_numbering(header.names) else []
-    shared = {source for source, _ in pairs} & {target for _, target in pairs}
-    signed = any(cell.startswith("-") for row in rows for cell in row[2:])
-    # Agents have capitals or numbers more often than columns do.
-    common_nouns = all(len(name) > 2 and name.isalpha() and name.islower() for name in names)
-    likely = edge_names.hints_at_ties(names) or (common_nouns and shared and signed)
-    if likely and len(names) == len(rows) and reading.labels is None:
+    if len(names) == len(rows) + 1:  # the first column would label the rows
+        names = names[1:]
+    shared = bool({row[0] for row in rows} & {row[1] for row in rows})
+    open_to_doubt = len(names) == len(rows) and reading.labels is None
+    if open_to_doubt and _speaks_of_ties(names, rows, shared) and not _is_regular(table, header):
         raise InputError(
             f"The table may be a matrix of the agents {listed(names)}, or {len(rows)} ties. "
-            "Give --format matrix or --format edgelist."
+            f"Give --format matrix or {flags}."
         )
     if shared or is_simple(table, header):
         reading.note(
             f"A square table of numbers is read as a matrix, though this one could also be "
-            f"{counted(len(header.span), 'tie')}. For an edge list, give --format edgelist."
+            f"{counted(len(header.span), 'tie')}. For an edge list, give {flags}."
         )
+
+
+def _speaks_of_ties(names: list[str], rows: list[list[str]], shared: bool) -> bool:
+    if edge_names.hints_at_ties(names):
+        return True
+    # Agents have capitals or numbers more often than columns do.
+    common_nouns = all(len(name) > 2 and name.isalpha() and name.islower() for name in names)
+    signed = any(cell.startswith("-") for row in rows for cell in row[2:])
+    fractions = all("." in "".join(row[2:]) for row in rows)  # beside two whole numbers
+    return common_nouns and len(names) == 3 and (fractions or (shared and signed))
+
+
+def _is_regular(table: Table, header: EdgeHeader) -> bool:
+    """Whether the square is symmetric or has a diagonal of zeros, as ties hardly do."""
+    grid = [row[-len(header.span) :] for row in table.sample(header.span)]
+    diagonal = {cell for place, row in enumerate(grid) for cell in row[place : place + 1]}
+    return diagonal == {"0"} or grid == list(map(list, zip(*grid, strict=False)))
 
 
 def _is_simple(rows: list[list[str]]) -> bool:

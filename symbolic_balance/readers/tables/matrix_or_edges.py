@@ -59,6 +59,7 @@ def _matrix_or_edges(table: Table, reading: Reading, numbers: Numbers) -> Labell
         reading.format == "edgelist"
         or names
         or (may_be_edges and (guess.declared or reading.expects_ties))
+        or (may_be_edges and not reading.labels and edge_likelihood.has_remarks(table, guess))
     ):
         return read_edges(table, guess, reading, numbers)
     plausible = (
@@ -137,13 +138,10 @@ def _last_resort(table: Table, reading: Reading, numbers: Numbers) -> LabelledMa
     shape += f" {'entry' if size == 1 else 'entries'}"
     count, rest = divmod(len(rows), max(size, 1))
     if rest or count < 2 or size < 2 or labelled:
-        side = {1: "columns", -1: "rows"}.get(len(rows) - size) if not labelled else None
-        edge = "row" if side == "columns" else "column"
-        labels = f" If the first {edge} holds labels, give --labels {side}."
         ties = " If each row is a tie, give --format edgelist."
         raise InputError(
             f"{shape}. Give one row and one column for each agent."
-            f"{ties * (width > 1)}{labels * bool(side and not start and not reading.labels)}"
+            f"{ties * (width > 1)}{_advice_on_labels(table, width)}"
         )
     if not reading.wants_layer:
         raise InputError(
@@ -157,3 +155,15 @@ def _last_resort(table: Table, reading: Reading, numbers: Numbers) -> LabelledMa
         return read_grid(table, matrix_position.Layout(block, whole=rows), reading, numbers)
 
     return choose_layer([str(k + 1) for k in range(count)], build, reading, "layer")
+
+
+def _advice_on_labels(table: Table, width: int) -> str:
+    """Where a table of numbers has one row or column too many, which could hold its labels."""
+    rows = table.sample(range(len(table)))
+    if abs(len(table) - width) != 1 or not all(x and all(map(is_number, x)) for x in rows):
+        return ""
+    tall = len(table) > width
+    labels = rows[0] if tall else [row[0] for row in rows]
+    edge, side = ("row", "columns") if tall else ("column", "rows")
+    advice = f" If the first {edge} holds labels, give --labels {side}."
+    return advice * (len(set(labels)) == len(labels))

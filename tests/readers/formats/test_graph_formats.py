@@ -192,3 +192,15 @@ def test_the_declared_encoding_of_xml_is_used(read):
 def test_damage_is_refused_with_its_cause(read, text, message):
     with pytest.raises(sb.InputError, match=message):
         read(text)
+
+
+def test_a_pajek_relation_goes_by_the_number_that_the_file_gives_it(read):
+    text = '*Vertices 2\n*Arcs :5 "dislike"\n2 1 5\n*Arcs :2 "like"\n1 2 1'
+    assert read(text, layer=2, negative_layer=5).tolist() == [[0, 1], [-5, 0]]
+    with pytest.raises(sb.InputError, match=r"no relation '1'.*numbered 2, 5"):
+        read(text, layer=1)
+
+
+def test_what_pajek_draws_or_dates_is_not_dropped_in_silence(read, noted):
+    assert noted(read("*Vertices 2\n*Arcs\n1 2 1 c Red\n2 1 1 c Blue"), "c Blue, c Red")
+    assert noted(read("*Vertices 2\n*Arcs\n1 2 1 [1-3]"), "time intervals")
