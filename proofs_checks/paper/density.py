@@ -7,15 +7,18 @@ import numpy as np
 import sympy
 from hypothesis import strategies as st
 
-from proofs_checks import Check, Erratum, claim, expect, instances, sampled
+from proofs_checks import Check, Erratum, claim, everywhere, expect, instances, sampled
 from proofs_checks.framework.findings import DEFAULT_TOLERANCE, Finding
 from proofs_checks.paper.tools.integrated_flow import doubles, end_of, solved_instances, unit
 from proofs_checks.paper.tools.riccati import Riccati, starts_with_ties
 from proofs_checks.paper.tools.starts import (
+    UNBALANCED_BOX,
     J,
     small,
 )
 from proofs_checks.paper.xxt_generic import limit_vector
+from symbolic_balance.models import Model
+from symbolic_balance.solutions import solve
 from symbolic_balance.symbolic.paper.scalar import scalar_solution
 from symbolic_balance.symbolic.variables import t
 from symbolic_balance.testing import symmetric_matrices
@@ -59,9 +62,10 @@ def theorem_5(
     fewest_agents: int = 2,
     no_zeros: bool = True,
     neighbour: Callable[[Any, float], np.ndarray] = generic_neighbour,
+    model: Model = "xxt",
 ) -> Iterator[Check]:
     def ends_in_w(case: dict[str, Any]) -> Finding:
-        parts, end = Riccati.of(case["X0"]), end_of(case["X0"], "xxt")
+        parts, end = Riccati.of(case["X0"]), end_of(case["X0"], model)
         w = unit(limit_vector(parts, parts.singular_time()))
         claims_balance = not no_zeros or np.abs(w).min() > _CLEARLY_NONZERO
         rank_one = end.has_limit(np.outer(w, w))
@@ -78,7 +82,7 @@ def theorem_5(
 
     yield solved_instances(
         "the limit is w w^T, and is balanced wherever that is claimed",
-        "xxt",
+        model,
         [{"X0": [[1, -4], [-1, 1]]}, {"X0": [[0, 1], [0, 0]]}],
         ends_in_w,
     )
@@ -93,6 +97,12 @@ def theorem_5(
         "zero, decaying and tied starts have such a neighbour within 0.01",
         [{"X0": x0, "distance": 0.01} for x0 in hard if len(x0) >= fewest_agents],
         has_a_neighbour,
+    )
+    yield everywhere(
+        "the limit has rank one and is balanced for each [[p, q], [r, s]] of a box in which X X "
+        "ends unbalanced",
+        *UNBALANCED_BOX,
+        lambda x0: solve(x0, model).outcome().balanced,
     )
     symmetric = symmetric_matrices(min_size=2, entries=small())
     yield sampled(

@@ -9,7 +9,17 @@ import numpy as np
 import sympy
 from hypothesis import strategies as st
 
-from proofs_checks import Check, Erratum, agree, claim, expect, identity, instances, sampled
+from proofs_checks import (
+    Check,
+    Erratum,
+    agree,
+    claim,
+    everywhere,
+    expect,
+    identity,
+    instances,
+    sampled,
+)
 from proofs_checks.framework.findings import DEFAULT_TOLERANCE, Finding
 from proofs_checks.paper.tools.integrated_flow import (
     doubles,
@@ -29,6 +39,7 @@ from proofs_checks.paper.tools.starts import (
 )
 from proofs_checks.paper.xxt_generic import SIZES, any_size, every_shape
 from symbolic_balance.models import Model
+from symbolic_balance.solutions import solve
 from symbolic_balance.symbolic.paper.hamiltonian_exponential import symmetric_symbols
 from symbolic_balance.symbolic.variables import t
 
@@ -151,6 +162,15 @@ def comparison_bound(
         model,
         [{"X0": x0} for x0 in chosen],
         test,
+    )
+    m, p, q, w = sympy.symbols("m p q w")
+    of_s0 = m + eigenvalue([-1, 1]) * sympy.sqrt(p**2 + q**2)  # an eigenvalue, with either sign
+    latest = (sympy.pi / 2 - sympy.atan(of_s0 / w)) / w
+    yield everywhere(
+        "t* < t_1* for [[m + p, q + w], [q - w, m - p]], where t_1* < pi/w by its formula",
+        sympy.Matrix([[m + p, q + w], [q - w, m - p]]),
+        {m: (-1, 1), p: (1, 2), q: (0, 1), w: (1, 2)},
+        lambda x0: solve(x0, model).blowup_time() < latest,
     )
     yield sampled(
         "the integrated t* is the first zero of M, and within the bounds",

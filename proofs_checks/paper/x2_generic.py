@@ -15,6 +15,7 @@ from proofs_checks import (
     Erratum,
     Estimate,
     claim,
+    everywhere,
     expect,
     identity,
     interval,
@@ -24,10 +25,12 @@ from proofs_checks.framework.evidence import DEFAULT_EXAMPLES
 from proofs_checks.framework.findings import Finding
 from proofs_checks.paper.tools.integrated_flow import end_of, solved_instances, unit
 from proofs_checks.paper.tools.starts import (
+    UNBALANCED_BOX,
     Start,
     jordan_starts,
     nonzero,
 )
+from symbolic_balance.solutions import solve
 from symbolic_balance.surveys import survey
 from symbolic_balance.symbolic.variables import a
 
@@ -126,8 +129,8 @@ def balanced_share(size: int, fewest: int, budget: Budget) -> Estimate:
 @claim(
     "x2-unbalanced",
     "The limit is balanced exactly when u and v have the same signs and no zero. That holds on an "
-    "open set, and is rare only for many agents: for Gaussian X0 its probability is near 7/16 at "
-    "n = 2, and under 0.07 at n = 10.",
+    "open set and fails on another. It is rare only for many agents: for Gaussian X0 its "
+    "probability is near 7/16 at n = 2, and under 0.07 at n = 10.",
     hypotheses="Those of Theorem 3.",
     place="The Introduction, and the remarks after equation 5 and Theorem 3",
     errata=[
@@ -186,6 +189,12 @@ def x2_unbalanced(
             Eigenpair([[3, -1], [2, 0]], 2, [1, 1], [2, -1]),
         ],
         test,
+    )
+    yield everywhere(
+        "each [[p, q], [r, s]] near the second of those ends unbalanced too, so the balanced "
+        "starts are not dense",
+        *UNBALANCED_BOX,
+        lambda x0: solve(x0, "x2").outcome().balanced == bool(balanced([1, 1], [2, -1])),
     )
     yield sampled(
         "integration ends balanced exactly when the signs agree",

@@ -40,7 +40,7 @@ def sweep(
         typer.Option(
             metavar="SHARE",
             help="Cut no box below this share of the range.",
-            show_default="1e-11, or 1/256 for two parameters",
+            show_default="1e-11, or 1/128 for two parameters",
         ),
     ] = None,
     budget: Annotated[

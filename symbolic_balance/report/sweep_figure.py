@@ -35,8 +35,8 @@ _SIDES = {
 }
 _CHANGES = {"crossing": ("o", style.GREEN), "overtaking": ("D", style.PURPLE)}
 _BLOWUP_CHANGE = ("s", style.ORANGE)
-_PHASES = (style.BLUE, style.ORANGE, style.GREEN, style.VERMILION, style.PURPLE, "#56B4E9")
-_PHASES += ("#F0E442", "#8C6D31", "#9E9AC8", "#A1D99B")  # type: ignore[assignment]
+_PHASES = [style.BLUE, style.ORANGE, style.GREEN, style.VERMILION, style.PURPLE, "#56B4E9"]
+_PHASES += ["#F0E442", "#8C6D31", "#9E9AC8", "#A1D99B"]
 _IN_LEGEND = len(_PHASES)
 _NUMBERED_FROM = 0.004  # of the area; a smaller phase has no room for its number
 
@@ -130,7 +130,7 @@ def _draw_sides(axes: Any, sweep: Sweep) -> list[Any]:
     axes.set_xlim(edges[0], edges[-1])
     axes.set_ylim(size - 0.5, -0.5)
     axes.set_xlabel(shortened(next(iter(sweep.parameters))), parse_math=False)
-    split = any(piece.splits for piece in sweep.pieces)
+    split = any(piece.blows_up and piece.splits for piece in sweep.pieces)
     axes.set_ylabel("agent\nupper half: its side\nlower half: who likes it" if split else "agent")
     if size <= _MOST_LABELS:
         names = [shortened(label, 16) for label in sweep.agents]

@@ -30,7 +30,7 @@ def sweep_blocks(sweep: Sweep, title: str | None = None) -> Blocks:
     heading = f"{title or EQUATIONS[sweep.model]}, {len(sweep.agents):,} agents, {ranges}"
     table, summary = (_line if len(sweep.parameters) == 1 else _plane)(sweep)
     notes = [summary]
-    if any(piece.splits for piece in sweep.pieces):
+    if any(piece.blows_up and piece.splits for piece in sweep.pieces):
         notes.append(_SIDES)
     if any(piece.undecided for piece in sweep.pieces):
         notes.append("Nothing is proved about an undecided agent: its weight is zero, or nearly.")
@@ -63,17 +63,18 @@ def percent(share: Fraction) -> str:
 
 
 def _line(sweep: Sweep) -> tuple[Table, str]:
-    rows = []
+    rows, changes = [], {change.start for change in sweep.changes}
     for part in sweep._parts():
         if isinstance(part, Gap):
-            kind, text = "change" if part in sweep.changes else "unproved", part.reason
+            kind, text = "change" if part.start in changes else "unproved", part.reason
         else:
             kind, text = "proved", outcome_text(part)
         rows.append([_bound(part.start), _bound(part.end), kind, text])
     width = sum((gap.end - gap.start for gap in sweep.gaps), Fraction(0))
-    summary = (
-        f"{_count(len(sweep.pieces), 'proved piece')}, {_count(len(sweep.changes), 'change')}."
-    )
+    counts = [_count(len(sweep.pieces), "proved piece"), _count(len(changes), "change")]
+    if others := len(sweep.gaps) - len(changes):
+        counts.append(_count(others, "unproved gap"))
+    summary = f"{', '.join(counts)}."
     if sweep.gaps:
         summary += f" All that is not proved has a width of {_rounded(width, 2):g}."
     return Table(["From", "To", "", "Outcome"], rows, align="left", widest=68), summary

@@ -155,6 +155,11 @@ def as_family(source: Any, ranges: Any, most: int, *, shift: Any = None) -> tupl
         raise InputError(f"There are two ranges for {listed(twice)}. Give each parameter one.")
     sides = [as_range(name, bounds) for name, (_, bounds) in zip(names, given, strict=True)]
     matrix = as_matrix(source)
+    if matrix.has_intervals:
+        raise InputError(
+            "A family cannot have intervals among its entries. Put a symbol with a range in the "
+            "place of each, or give exact numbers."
+        )
     if matrix.size > MAX_AGENTS:
         raise LimitError(
             f"A family may have {MAX_AGENTS:,} agents, and this one has {matrix.size:,}. Solve "

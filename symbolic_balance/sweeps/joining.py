@@ -25,6 +25,8 @@ _LASTING = Fraction(1, 20)
 # Two modes that part by less than rounding allow no proof. Near a double eigenvalue of X X, that
 # can be the square root of the rounding. A wider gap may hold anything, and gets no kind.
 _NARROW = Fraction(1, 10**5)
+# A piece is a sliver below this share of the range, and this many times the gaps beside it.
+_SLIVER, _OUTWEIGHS = Fraction(1, 1000), 100
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ def joined(
     patches = _with_passing_doubts_as_trouble(sorted(patches, key=lambda x: x.box), whole)
     on_a_line = len(whole.low) == 1
     if on_a_line:
-        runs = [list(run) for _, run in groupby(patches, _proved)]
+        runs = _runs(_without_slivers(_runs(patches), whole))
     else:
         runs = [[patch] for patch in patches]
     proved = [_proved(run[0]) for run in runs]
@@ -68,6 +70,27 @@ def joined(
 
 def _proved(patch: Patch) -> Signs | None:
     return None if patch.trouble else patch.signs
+
+
+def _runs(patches: list[Patch]) -> list[list[Patch]]:
+    return [list(run) for _, run in groupby(patches, _proved)]
+
+
+def _without_slivers(runs: list[list[Patch]], whole: Box) -> list[Patch]:
+    """At the limit of what can be proved, one gap falls apart into many. Join them again.
+
+    Of the pieces in a row with the same signs, the widest always stays.
+    """
+    places = [place for place, run in enumerate(runs) if _proved(run[0])]
+    shares = [Box.around([patch.box for patch in run]).share(whole) for run in runs]
+    for _, alike in groupby(places, lambda place: runs[place][0].signs):
+        for place in sorted(alike, key=shares.__getitem__)[:-1]:
+            if not 0 < place < len(runs) - 1:
+                continue
+            if shares[place] < min(_SLIVER, _OUTWEIGHS * (shares[place - 1] + shares[place + 1])):
+                trouble = runs[place - 1][-1].trouble or runs[place + 1][0].trouble
+                runs[place] = [replace(patch, trouble=trouble) for patch in runs[place]]
+    return [patch for run in runs for patch in run]
 
 
 def _with_passing_doubts_as_trouble(patches: list[Patch], whole: Box) -> list[Patch]:
@@ -105,13 +128,17 @@ def _change(
         return "undefined", [], UNDEFINED
     if before and after and before != after:
         if before.blows_up != after.blows_up:
+            more = "" if narrow else " The gap may hold other changes too."
             if before.blows_up:
-                return "blow-up lost", [], "The blow-up is lost."
-            return "blow-up gained", [], "A blow-up sets in."
+                return "blow-up lost", [], f"The blow-up is lost.{more}"
+            return "blow-up gained", [], f"A blow-up sets in.{more}"
         inside = [patch.signs for patch in run if patch.signs]
         if len(inside) == len(run):
-            if agents := [labels[agent] for agent in _crossing(before, inside, after)]:
+            if places := _crossing(before, inside, after):
+                agents = [labels[place] for place in places]
                 one, many = "Agent {} crosses over.", "Agents {} cross over."
+                if ((before.array == 0) != (after.array == 0))[:, places].any():
+                    one, many = "Agent {} takes or leaves a side.", "Agents {} take or leave sides."
                 return "crossing", agents, (many if agents[1:] else one).format(listed(agents))
         elif narrow and before.blows_up and UNEXAMINED not in troubles:
             return "overtaking", [], "Another mode overtakes."

@@ -22,7 +22,7 @@ from symbolic_balance.sweeps.result import Sweep
 
 MAX_PARAMETERS = 2
 # By the number of parameters. A boundary in the plane costs boxes in proportion to 1/tolerance.
-_TOLERANCES = {1: Fraction(1, 10**11), 2: Fraction(1, 256)}
+_TOLERANCES = {1: Fraction(1, 10**11), 2: Fraction(1, 128)}
 _FINEST = Fraction(1, 10**15)  # the proofs are in doubles
 
 
@@ -49,7 +49,7 @@ def sweep(
         shift: Such a pair for a number that is added to every entry. It counts as a parameter.
         model: ``"x2"`` or ``"xxt"``.
         tolerance: The share of each range below which a box is not cut again. By default 1e-11
-            for one parameter, and 1/256 for two.
+            for one parameter, and 1/128 for two.
         budget: The most boxes to examine.
         workers: Local processes. By default one per core, once the work has taken 3 seconds.
         scheduler: The address of a dask scheduler, to use instead. Neither changes a result.

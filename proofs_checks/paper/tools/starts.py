@@ -197,3 +197,14 @@ def asymmetric_starts(draw: st.DrawFn) -> np.ndarray:
     x0 = draw(square_starts())
     x0[0, 1] += int((x0 == x0.T).all())
     return x0
+
+
+def _box_around(centre: list[int], radius: Fraction) -> tuple[Any, dict[Any, Any]]:
+    """A family of 2 x 2 matrices, and its ranges."""
+    entries = sympy.symbols("p q r s")
+    pairs = zip(entries, centre, strict=True)
+    return sympy.Matrix(2, 2, entries), {x: (mid - radius, mid + radius) for x, mid in pairs}
+
+
+# X X ends unbalanced from all of it, and X X^T balanced.
+UNBALANCED_BOX = _box_around([3, -1, 2, 0], Fraction(1, 25))

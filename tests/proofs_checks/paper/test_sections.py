@@ -113,7 +113,7 @@ PLANTED = {
     "comparison-bound": [{"eigenvalue": max}, {"model": "x2"}],
     "eigenvalues-decrease": [{"slope_sign": 1}, {"derivative": 1}],
     "perturbation": [{"sign": 1}, {"keeps_a_null_vector": False}],
-    "theorem-5": [{"neighbour": only_made_asymmetric}, {"no_zeros": False}],
+    "theorem-5": [{"neighbour": only_made_asymmetric}, {"no_zeros": False}, {"model": "x2"}],
     "payoff-scaling": [
         {"rescaled": lambda b, c, beta: (b / c, 1, beta)},
         {"neutral_chance": lambda counts: Fraction(1, len(counts))},
@@ -123,7 +123,7 @@ PLANTED = {
 # identities fail when they are false.
 FIXED_STEPS = {
     "lemma-1": {1},
-    "x2-unbalanced": {0, 5},
+    "x2-unbalanced": {0, 6},
     "rank-two-signs": {0},
     "payoff-scaling": {1},
 }
