@@ -69,7 +69,7 @@ class StandIn:
         self._trial = trial
 
     def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
+        if name.startswith("_") or name == "free_symbols":  # how other types ask what we are
             raise AttributeError(name)
         self._trial.unavailable(f"the attribute {quoted(name)} of {self._name}")
 
@@ -209,10 +209,12 @@ class Time(Quantity):
     def of(cls, trial: Trial, time: BlowupTime) -> Time:
         if not time.certified:
             trial.undecided("a time is not certified")
-        if time.lower is None or time.upper is None:
-            return cls(trial, Form.exactly(0), time)
         with precision(BITS):
-            slowest, fastest = Form.exactly(1 / time.upper), Form.exactly(1 / time.lower)
+            # The time of a set can have a lower bound and no upper one.
+            slowest, fastest = (
+                Form.exactly(0 if bound is None else 1 / bound)
+                for bound in (time.upper, time.lower)
+            )
             return cls(trial, Form.between(slowest.low, fastest.high), time)
 
     @property

@@ -53,7 +53,7 @@ def full_text(verdict: dict[str, Any]) -> str:
 def _evidence(item: dict[str, Any], heading: str) -> list[str]:
     example = "Counterexample" if item["result"] == "refuted" else "Example"
     return [
-        *_entry(item["result"].capitalize(), heading),
+        *_entry("Proved" if item["proof"] else item["result"].capitalize(), heading),
         *_entry(example, item["counterexample"]),
         *_entry("Matrix there", item.get("matrix")),
         *_entry("Because", item["reason"]),

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import sympy
 
-from proofs_checks import Check, Erratum, claim, exhaustive, expect, identity, sampled
+from proofs_checks import Check, Erratum, claim, expect, identity, instances, sampled
 from proofs_checks.framework.findings import Finding
 from proofs_checks.paper.tools.integrated_flow import doubles, end_of, solved_instances, unit
 from proofs_checks.paper.tools.starts import (
@@ -236,7 +236,7 @@ def rank_two_signs(
         lambda: list(excluded.values()),
         sizes="size 4",
     )
-    yield exhaustive(
+    yield instances(
         "each of the 16 patterns is either ruled out by those sums or reached by integration",
         ({"signs": "".join(signs)} for signs in itertools.product("+-", repeat=4)),
         settled,

@@ -64,7 +64,7 @@ def end_of(x0: Any, model: Model) -> End:
     return _end_of(tuple(map(tuple, np.asarray(x0).tolist())), model)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def _end_of(x0: tuple[tuple[Any, ...], ...], model: Model) -> End:
     run = integrate(x0, model)
     if run.outcome is Ending.UNDECIDED:

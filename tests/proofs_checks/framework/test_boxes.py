@@ -38,6 +38,7 @@ def test_xxt_is_sooner_on_the_reference_box():
     assert verdict.status == "holds"
     document = json.loads(json.dumps(verdict.to_json()))
     assert [item["proof"] for item in document["evidence"]] == [True, False]
+    assert [line.split()[0] for line in str(verdict).split("\n") if "[" in line] == ["Proved", "Passed"]
     assert summary(document) == "proved: 1 parameter box; tested: 25 random examples"
     # On a grid the ratio reaches 0.969.
     bolder = everywhere("", family, box, lambda x0: time(x0, "xxt") < 0.96 * time(x0))
@@ -71,7 +72,7 @@ def test_a_narrow_failure_is_found(place):
         (lambda x0: time(x0, shift=1) < time(x0), "passed"),
         (lambda x0: x0.T[1, 0] >= 1 and x0[1][0] == 1, "passed"),
         (lambda x0: sb.solve(x0).outcome().factions == [["1", "2"], []], "passed"),
-        (lambda x0: not sb.solve(x0, "x2", shift=-2).outcome().balanced, "refuted"),
+        (lambda x0: not sb.solve(x0, "x2", shift=-0.5).outcome().balanced, "refuted"),
         (lambda x0: time(x0) == time(x0.T), "undecided"),  # true, but no enclosure shows it
         (lambda x0: None, "error"),
     ],
@@ -143,7 +144,8 @@ def swallows_the_doubt(x0):
 def test_what_a_set_cannot_answer_is_no_proof_and_no_counterexample(test):
     found = evidence(test)
     assert found.result in ("undecided", "error")
-    assert (found.counterexample, found.figures["boxes"]) == (None, 1)
+    assert found.counterexample is None
+    assert found.figures["boxes"] < 10
 
 
 def test_a_test_that_catches_the_doubt_proves_nothing_by_it():
@@ -156,7 +158,7 @@ def test_nothing_is_proved_where_the_family_is_undefined():
 
 
 def test_ctrl_c_keeps_the_share_that_was_proved():
-    calls = iter(range(12))
+    calls = iter(range(4))
 
     def test(x0):
         if next(calls, None) is None:

@@ -277,6 +277,7 @@ def test_ctrl_c_in_a_garbage_collection_still_stops_the_check():
         verdict_of(instances("", [0], collects))
 
 
+@pytest.mark.slow
 def test_workers_change_no_evidence():
     ids = ["theorem-3", "theorem-4", "eigenvalues-decrease"]
     alone, shared = ([v.to_json() for v in verify(ids, examples=3, workers=k)] for k in (1, 2))

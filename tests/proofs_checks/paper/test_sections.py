@@ -129,9 +129,12 @@ FIXED_STEPS = {
 }
 
 
+SEED = 7  # the same for the wrong variants, which then reuse the integrations
+
+
 @cache
 def verdict_on(id):
-    return paper_claim(id).check(seed=7)
+    return paper_claim(id).check(seed=SEED)
 
 
 def test_the_registry_names_every_claim_of_every_section():
@@ -155,7 +158,7 @@ def test_verdict(id):
         assert erratum["counterexample"] and erratum["reason"]
     for item in document["evidence"]:
         if item["kind"] == "random":
-            assert item["seed"] == 7
+            assert item["seed"] == SEED
             assert item["examples"] >= 0.8 * Budget().examples
 
 
@@ -168,7 +171,7 @@ def test_every_wrong_variant_is_refuted_and_every_check_refutes_one(id, monkeypa
         planted, refuted = list(paper_claim(id).variant(**changes).checks()), False
         for index in checks:
             wanted = index in untried or not refuted
-            if wanted and planted[index].run(Budget()).result == "refuted":
+            if wanted and planted[index].run(Budget(seed=SEED)).result == "refuted":
                 refuted = True
                 untried.discard(index)
         assert refuted, changes
@@ -193,6 +196,12 @@ def test_counterexample(id, index, example, reason):
     erratum = verdict_on(id).to_json()["errata"][index]
     assert erratum["counterexample_data"]["X0"] == example
     assert reason in erratum["reason"]
+
+
+@pytest.mark.parametrize("id", ["x2-unbalanced", "comparison-bound", "theorem-5"])
+def test_a_claim_with_a_box_tells_that_proof_from_its_samples(id):
+    proofs = {item["kind"]: item["proof"] for item in verdict_on(id).to_json()["evidence"]}
+    assert (proofs["box"], proofs["instances"], proofs["random"]) == (True, False, False)
 
 
 def test_a_wrong_variant_shrinks_to_a_small_matrix():
