@@ -18,7 +18,9 @@ def in_solves(work: str, ours: float, member: Any, most: int) -> Row:
 
     one, _ = timed(solve, most=50)
     peer, ratio = f"one certified solve: {seconds(one)}", ours / one
-    return Row(work, seconds(ours), peer, f"{ratio:,.0f} solves", f"{most:,} at most", ratio <= most)
+    return Row(
+        work, seconds(ours), peer, f"{ratio:,.0f} solves", f"{most:,} at most", ratio <= most
+    )
 
 
 def karate() -> Iterator[Row]:

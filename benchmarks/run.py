@@ -1,6 +1,6 @@
 """Run the benchmarks, and print their tables as they stand in docs/benchmarks.rst.
 
-python benchmarks/run.py [solve] [sparse] [readers] [survey] [evolution]
+python benchmarks/run.py [solve] [sparse] [readers] [survey] [sweeps] [evolution]
 """
 
 import csv
@@ -20,6 +20,7 @@ AREAS = {
     "certificates": "Certificates",
     "readers": "Reading files",
     "survey": "Surveys",
+    "sweeps": "Sweeps and boxes",
     "evolution": "Fixation",
 }
 LIBRARIES = ("numpy", "scipy", "mpmath", "python-flint", "numba", "heyoka")

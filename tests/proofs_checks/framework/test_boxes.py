@@ -38,7 +38,10 @@ def test_xxt_is_sooner_on_the_reference_box():
     assert verdict.status == "holds"
     document = json.loads(json.dumps(verdict.to_json()))
     assert [item["proof"] for item in document["evidence"]] == [True, False]
-    assert [line.split()[0] for line in str(verdict).split("\n") if "[" in line] == ["Proved", "Passed"]
+    assert [line.split()[0] for line in str(verdict).split("\n") if "[" in line] == [
+        "Proved",
+        "Passed",
+    ]
     assert summary(document) == "proved: 1 parameter box; tested: 25 random examples"
     # On a grid the ratio reaches 0.969.
     bolder = everywhere("", family, box, lambda x0: time(x0, "xxt") < 0.96 * time(x0))
@@ -158,12 +161,12 @@ def test_nothing_is_proved_where_the_family_is_undefined():
 
 
 def test_ctrl_c_keeps_the_share_that_was_proved():
-    calls = iter(range(4))
+    calls = iter(range(24))
 
     def test(x0):
         if next(calls, None) is None:
             raise KeyboardInterrupt
-        return time(x0) < 1.00001
+        return time(x0) < 1.01 / sympy.sqrt(a)
 
     with pytest.warns(UserWarning, match="interrupted"):
         verdict = verdict_of(everywhere("", ROOT, {a: (1, 4)}, test))
