@@ -16,10 +16,21 @@ from symbolic_balance import testing
 from symbolic_balance.integration import Ending
 
 DEFECTIVE_FAMILIES = [testing.jordan_matrices, testing.nearly_degenerate_matrices]
-pytestmark = [
-    pytest.mark.parametrize("model", ["x2", "xxt"]),
-    pytest.mark.parametrize("family", FAMILIES),
-]
+
+
+def for_each(is_slow):
+    """Every family under both models."""
+    cases = [
+        pytest.param(family, model, marks=[pytest.mark.slow] * is_slow(family, model))
+        for model in ("x2", "xxt")
+        for family in FAMILIES
+    ]
+    return pytest.mark.parametrize(("family", "model"), cases)
+
+
+def takes_many_steps(family, model):
+    """Towards a pole of high order, or with no pole to stop at."""
+    return model == "x2" and family in [*DEFECTIVE_FAMILIES, testing.skew_matrices]
 
 
 def one_in(count):
@@ -39,6 +50,7 @@ def distance(a, b):
     return np.linalg.norm(doubles(a) - doubles(b)) / np.linalg.norm(doubles(b))
 
 
+@for_each(is_slow=takes_many_steps)
 @one_in(2)
 @given(data=st.data())
 def test_trajectories_in_doubles(family, model, data):
@@ -62,6 +74,7 @@ def test_trajectories_in_doubles(family, model, data):
     assert max(map(distance, run.values, exact)) < 1e-9
 
 
+@for_each(is_slow=lambda family, _: family is not testing.matrices)
 @one_in(8)
 @given(data=st.data())
 def test_trajectories_to_thirty_digits(family, model, data):
@@ -81,6 +94,7 @@ def test_trajectories_to_thirty_digits(family, model, data):
                 assert mpmath.norm(a - b) < 1e-30 * mpmath.norm(b)
 
 
+@for_each(is_slow=takes_many_steps)
 @one_in(2)
 @given(data=st.data())
 def test_blowup_times_and_limits(family, model, data):

@@ -45,14 +45,22 @@ def test_every_topic_in_every_format(topic, model):
     assert pickle.loads(pickle.dumps(derivation)).latex() == derivation.latex()
 
 
-@pytest.mark.parametrize("topic", [name for name, topic in TOPICS.items() if topic.sizes])
-def test_the_smallest_and_largest_sizes(topic):
+SIZED = [name for name, topic in TOPICS.items() if topic.sizes]
+
+
+@pytest.mark.parametrize("end", ["smallest", pytest.param("largest", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("topic", SIZED)
+def test_the_ends_of_the_sizes(topic, end):
+    size = 1 if end == "smallest" else TOPICS[topic].sizes[1]
+    rows = size * (2 if topic == "complex-jordan" else 1)
+    derivation = sb.derive(topic, size=size)
+    assert derivation.solution.shape == (rows, rows)
+    assert derivation.to_dict()["solution"]
+
+
+@pytest.mark.parametrize("topic", SIZED)
+def test_past_the_largest_size(topic):
     largest = TOPICS[topic].sizes[1]
-    for size in (1, largest):
-        rows = size * (2 if topic == "complex-jordan" else 1)
-        derivation = sb.derive(topic, size=size)
-        assert derivation.solution.shape == (rows, rows)
-        assert derivation.to_dict()["solution"]
     with pytest.raises(sb.LimitError, match=f"from 1 to {largest}"):
         sb.derive(topic, size=largest + 1)
 

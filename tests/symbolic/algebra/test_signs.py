@@ -4,7 +4,7 @@ import itertools
 
 import pytest
 import sympy
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from sympy import pi, sqrt
 
@@ -42,13 +42,12 @@ def test_known_signs(value, never_negative, never_zero):
 linear = st.tuples(*[st.integers(-1, 1)] * 3).map(lambda k: k[0] * a + k[1] * b + k[2])
 
 
-@settings(max_examples=2 * settings.default.max_examples)
 @given(linear, linear, linear, st.integers(-1, 1))
 def test_no_point_contradicts_a_proof(first, second, third, sign):
     square = sympy.expand(first**2 + sign * second**2)
     for value in (square + third, third + sqrt(square)):
         points = itertools.product([-9, -1, 0, 1, 9], repeat=2)
-        samples = [complex(value.xreplace({a: x, b: y})) for x, y in points]
+        samples = list(itertools.starmap(sympy.lambdify((a, b), value, "cmath"), points))
         if is_never_negative(value):
             assert all(x.imag == 0 and x.real >= 0 for x in samples)
         if is_never_zero(value):

@@ -34,7 +34,7 @@ def derived(name, model="xxt"):
 
 def on_the_page(derivation, point):
     """Each formula of the page in numbers, from nothing but the formulas before it."""
-    known = dict(point)
+    known = {symbol: value.evalf(30) for symbol, value in point.items()}
     found = {}
     for name, formula in (pair for step in derivation.page for pair in step.formulas):
         value = formula.xreplace(known).doit()

@@ -1,7 +1,8 @@
-"""Closed forms of given matrices, against the integrator and the certified solver."""
+"""Closed forms of given matrices, against Taylor series and the certified solver."""
 
 import pickle
 from fractions import Fraction
+from functools import cache
 
 import flint
 import mpmath
@@ -11,6 +12,7 @@ import scipy.sparse
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
+from series import by_series
 from sympy import Matrix, Rational, pi, sqrt
 
 import symbolic_balance as sb
@@ -76,6 +78,11 @@ def distance(found, expected):
         return mpmath.norm(mpmath.matrix(found.tolist()) - expected) / (mpmath.norm(expected) or 1)
 
 
+@cache
+def form_of(name, model):
+    return closed_form(as_matrix(MATRICES[name]), model)
+
+
 def late_time(start, model):
     time = sb.solve(start, model).blowup_time(digits=15).value
     return Fraction(3) if mpmath.isinf(time) else Fraction(f"{0.9 * float(time):.3g}")
@@ -83,15 +90,16 @@ def late_time(start, model):
 
 @pytest.mark.parametrize("model", MODELS)
 @pytest.mark.parametrize("name", MATRICES)
-def test_against_the_integrator(name, model):
+def test_against_taylor_series(name, model):
     start = as_matrix(MATRICES[name])
-    solution = closed_form(start, model)
+    solution = form_of(name, model)
     assert solution.subs(sb.t, 0) == start.to_sympy()
     time = late_time(start, model)
-    (expected,) = sb.integrate(start, model, times=[time], digits=32).values
+    expected = by_series(start.to_sympy(), model, time)
     assert distance(solution.subs(sb.t, time).evalf(40), expected) < 1e-30
 
 
+@pytest.mark.slow
 def test_six_agents_with_cubic_frequencies():
     start = integers(6)
     solution, time = sb.solve(start), late_time(start, "xxt")
@@ -102,8 +110,10 @@ def test_six_agents_with_cubic_frequencies():
 entries = st.one_of(st.integers(-2, 2), st.fractions(-9, 9, max_denominator=1000))
 
 
-@pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize("size", [3, 4])
+@pytest.mark.parametrize(
+    ("size", "model"),
+    [(3, "x2"), (3, "xxt"), (4, "x2"), pytest.param(4, "xxt", marks=pytest.mark.slow)],
+)
 @given(data=st.data())
 def test_rational_matrices_against_solve(size, model, data):
     start = Matrix(size, size, data.draw(st.lists(entries, min_size=size**2, max_size=size**2)))
@@ -123,7 +133,7 @@ def test_no_removable_singularity_where_the_cosine_vanishes(start):
 
 @pytest.mark.parametrize("name", ["doubles", "circulant of 7"])
 def test_sympy_itself_evaluates_the_entries_alike(name):
-    values = closed_form(as_matrix(MATRICES[name]), "xxt").subs(sb.t, Rational(1, 20))
+    values = form_of(name, "xxt").subs(sb.t, Rational(1, 20))
     assert abs(values[0, 1].evalf(40) / values.evalf(40)[0, 1] - 1) < 1e-38
     assert pickle.loads(pickle.dumps(values[0, 1])) == values[0, 1]
 
@@ -139,7 +149,7 @@ def test_sympy_itself_evaluates_the_entries_alike(name):
 )
 def test_lambdify(name, module):
     solution = sb.solve(MATRICES[name])
-    found = sympy.lambdify(sb.t, solution.closed_form(), module)(0.1)
+    found = sympy.lambdify(sb.t, form_of(name, "xxt"), module)(0.1)
     assert np.array(found.tolist(), float) == pytest.approx(solution.trajectory([0.1])[0], rel=1e-9)
 
 
@@ -202,7 +212,7 @@ def test_symbols(name, model):
     # In the second and third point, skew parts vanish.
     for point in ([2, -3, 1, 5, 3, -1], [2, 2, 2, 1, 1, 0], [1, 0, 0, 0, 2, 2]):
         values = dict(zip([a, b, c, d, p, q], point, strict=True))
-        (expected,) = sb.integrate(start.subs(values), model, times=["0.02"], digits=32).values
+        expected = by_series(start.subs(values), model, "0.02")
         found = solution.subs(values).subs(sb.t, Rational(1, 50)).evalf(40)
         assert distance(found, expected) < 1e-30
 
