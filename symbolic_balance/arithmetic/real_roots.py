@@ -52,7 +52,7 @@ def largest_positive_root(polynomial: fmpz_poly) -> Root | None:
     if polynomial.degree() == 1:
         root = fmpq(-coefficients[0], coefficients[1])
         return Root(polynomial, root, root) if root > 0 else None
-    pending = [(1 / _root_bound(coefficients[::-1]), _root_bound(coefficients))]
+    pending = [(1 / root_bound(coefficients[::-1]), root_bound(coefficients))]
     for _ in range(MAX_BISECTIONS):
         if not pending:
             return None
@@ -84,7 +84,7 @@ def _log2(number: fmpq) -> int:
     return number.p.bit_length() - number.q.bit_length()
 
 
-def _root_bound(coefficients: list) -> fmpq:
+def root_bound(coefficients: list) -> fmpq:
     """A power of two above every root's modulus: twice the largest |c_(d-k)/c_d|^(1/k)."""
     *rest, leading = coefficients
     exponents = (

@@ -101,7 +101,7 @@ def test_neutral_means_proved_zero(model, text, neutral):
 
 
 def test_a_zero_without_a_proof_is_undecided():
-    root = sympy.sqrt(2)
+    root = sympy.pi
     outcome = sb.solve([[2, -3, root], [-3, 2, root], [2, 2, 0]], "xxt").outcome()
     assert (outcome.balanced, outcome.undecided) == (None, ["3"])
     assert outcome.factions == [["1"], ["2"]]
@@ -131,7 +131,8 @@ def test_the_zero_matrix(model):
         ("x2", [[sympy.pi, 0], [0, sympy.pi]], 1 / sympy.pi, True),
         ("xxt", [[0, sympy.pi], [-sympy.pi, 0]], sympy.Rational(1, 2), True),
         # Defective, and only because sqrt(2)^2 = 2.
-        ("x2", [[1 + sympy.sqrt(2), 1], [-2, 1 - sympy.sqrt(2)]], sympy.Integer(1), False),
+        ("x2", [[1 + sympy.sqrt(2), 1], [-2, 1 - sympy.sqrt(2)]], sympy.Integer(1), True),
+        ("x2", [[sympy.pi, 1], [0, sympy.pi]], 1 / sympy.pi, False),
         ("x2", [[sympy.besselj(0, 1)]], 1 / sympy.besselj(0, 1), False),
     ],
 )

@@ -78,7 +78,7 @@ class Estimator:
         """Kept even when it fails, since a failure takes the longest."""
         callers: list[Exception] = []
 
-        def progress(stage: str, done: int, total: int) -> None:
+        def progress(stage: str, done: float, total: float) -> None:
             try:
                 self._progress(stage, done, total)
             except Exception as error:

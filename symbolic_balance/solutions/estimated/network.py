@@ -41,8 +41,8 @@ class Network:
         entries = sparse.csr_array((values, cells), shape=shape)
         ties = sparse.csr_array((np.asarray(matrix.values != 0), cells), shape=shape)
         ties.eliminate_zeros()
-        ties = None if matrix.shift else ties
-        return cls(entries, shift, exponent, ties, _is_symmetric(matrix, entries), matrix)
+        known = None if matrix.shift else ties
+        return cls(entries, shift, exponent, known, _is_symmetric(matrix, entries), matrix)
 
     @property
     def size(self) -> int:

@@ -33,6 +33,12 @@ def riccati_at(symmetric: arb_mat, skew: arb_mat, time: arb) -> tuple[arb_mat, a
     return p.transpose().solve(q.transpose()), cosine + skew * sine
 
 
+def cotangent_at(square: arb_mat, time: arb) -> arb_mat:
+    """D cot(D t), which is NaN if the precision is too low to invert."""
+    cosine, sine = _cosine_and_sine(square, time)
+    return sine.solve(cosine, nonstop=True)
+
+
 def _cosine_and_sine(square: arb_mat, time: arb) -> tuple[arb_mat, arb_mat]:
     """C and Delta: their series in B at a fraction of the time, and then double-angle formulas."""
     one, bits = identity(square.nrows()), ctx.prec

@@ -33,6 +33,7 @@ from symbolic_balance.solutions.proved.route import (
 )
 from symbolic_balance.solutions.proved.start import Start
 from symbolic_balance.solutions.proved.x2.approximation import Approximation
+from symbolic_balance.solutions.proved.x2.number_field import HiddenSymmetric, NumberField
 from symbolic_balance.solutions.proved.x2.polynomial import Polynomial
 from symbolic_balance.solutions.proved.x2.simple_eigenvalue import SimpleEigenvalue
 from symbolic_balance.solutions.proved.xxt.simple_zero import SimpleZero
@@ -126,10 +127,10 @@ class Prover:
 
     def _general_routes(self) -> list[Kind]:
         if self._has_series:
-            return [Walk]
+            return [*[HiddenSymmetric] * (not self.start.is_rational), Walk]
         if self.start.is_rational:
             return [Polynomial]
-        return [*[Walk] * self.start.is_symmetric, Approximation]
+        return [NumberField, *[Walk] * self.start.is_symmetric, Approximation]
 
     def _value(self, time: Any) -> arb_mat | None:
         scale = balls.power_of_two(self.start.exponent)
@@ -152,7 +153,7 @@ class Prover:
     def _limit(self, bits: int) -> tuple[AnyLimit, str | None]:
         found = self._first(lambda route: route.limit(bits), self._order)
         # The polynomial leaves no agent undecided. Components has tried it where it helps.
-        exact: list[Kind] = [kind for kind in self._order if kind is Polynomial]
+        exact: list[Kind] = [kind for kind in self._order if kind in (Polynomial, NumberField)]
         is_split = any(isinstance(route, Components) for route in self._routes.values())
         if exact and not is_split and bits > PROBABLY_ZERO_BITS:
             with precision(ladder.FIRST_BITS):

@@ -12,12 +12,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from flint import arb_mat, fmpq, fmpq_mat, fmpz_mat
+from flint import arb, arb_mat, fmpq, fmpq_mat, fmpz_mat
 
 from symbolic_balance.arithmetic.balls import power_of_two, scaled_midpoints
 from symbolic_balance.arithmetic.bounded import ROUNDOFF, Bounded
 from symbolic_balance.arithmetic.entries import entry_ball, has_enclosure, length
 from symbolic_balance.arithmetic.equality import are_equal
+from symbolic_balance.arithmetic.exact_matrix import ExactMatrix, exact_matrix
+from symbolic_balance.arithmetic.number_fields import RATIONALS
 from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.errors import UndecidedError
 from symbolic_balance.matrix import LabelledMatrix, numbered, object_array
@@ -167,6 +169,16 @@ class Start:
             if common == 1:
                 break
         return numerators / common, fmpq(denominator, common) * fmpq(2) ** self.exponent
+
+    @cached_property
+    def exact(self) -> ExactMatrix | None:
+        """The matrix over a number field, if its entries are algebraic and within the caps."""
+        if self.is_rational:
+            integers, scale = self.integers
+            return ExactMatrix(RATIONALS, integers, lambda: arb(1 / scale))
+        if (found := exact_matrix(self._values, self.matrix.shift)) is None:
+            return None
+        return replace(found, unit=lambda: found.unit() * power_of_two(-self.exponent))
 
     @cached_property
     def entry_bits(self) -> int:

@@ -17,12 +17,14 @@ from functools import cached_property
 
 from flint import arb, arb_mat, fmpz_mat, fmpz_poly
 
-from symbolic_balance.arithmetic.balls import every_entry_has
+from symbolic_balance.arithmetic.balls import column, every_entry_has
+from symbolic_balance.arithmetic.characteristic import characteristic_polynomial
 from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.arithmetic.real_roots import Root, largest_positive_root
 from symbolic_balance.errors import UndecidedError
 from symbolic_balance.solutions.proved.route import Limit
 from symbolic_balance.solutions.proved.start import Start
+from symbolic_balance.support.progress import Progress
 
 MAX_WORK = 2 * 10**12  # n^4 times the bits of an entry; about a minute for the polynomial
 MAX_BITS = 2**23
@@ -33,63 +35,94 @@ class Polynomial:
     doubt = None
 
     def __init__(self, start: Start) -> None:
-        self._size = start.size
-        self._integers, self._scale = start.integers
-        if start.size**4 * (start.entry_bits + start.size.bit_length()) > MAX_WORK:
+        integers, self._scale = start.integers
+        self._spectrum = Spectrum(integers, start.progress)
+
+    def time(self, bits: int) -> arb | None:
+        if (root := self._spectrum.root) is None:
+            return None
+        with precision(bits + _GUARD_BITS):
+            return self._scale / root.ball(bits + 4)
+
+    def limit(self, bits: int) -> Limit:
+        if self._spectrum.root is not None:
+            return self._spectrum.limit(bits)
+        rank, matrix = self._spectrum.limit_at_zero()
+        with precision(bits + _GUARD_BITS):
+            return Limit.of(rank, arb_mat(matrix))
+
+
+class Spectrum:
+    """The eigenvalues of an integer matrix that decide a limit: the largest positive one, and 0."""
+
+    def __init__(self, integers: fmpz_mat, progress: Progress) -> None:
+        self._integers, self._size = integers, integers.nrows()
+        bits = max(x.bit_length() for x in integers.entries())
+        if self._size**4 * (bits + self._size.bit_length()) > MAX_WORK:
             raise UndecidedError(
                 "Doubles cannot separate the eigenvalues of this matrix, and its exact "
                 f"polynomial is past the cap: agents^4 times bits per entry may be {MAX_WORK:.0e}. "
                 "Round the entries, or analyse a part of the network."
             )
-        self._characteristic = self._integers.charpoly()
+        self._characteristic = characteristic_polynomial(integers, progress)
+
+    @cached_property
+    def root(self) -> Root | None:
+        """The largest positive eigenvalue."""
         factors = (factor for factor, _ in self._characteristic.factor()[1])
-        self._root = _largest([root for f in factors if (root := largest_positive_root(f))])
+        return _largest([root for f in factors if (root := largest_positive_root(f))])
 
-    def time(self, bits: int) -> arb | None:
-        if self._root is None:
-            return None
-        with precision(bits + _GUARD_BITS):
-            return self._scale / self._root.ball(bits + 4)
-
-    def limit(self, bits: int) -> Limit:
-        if self._root is None:
-            with precision(bits + _GUARD_BITS):
-                return self._limit_without_blowup()
-        factor = self._root.polynomial
-        cofactor, multiplicity = _divide_out(self._characteristic, factor)
+    def limit(self, bits: int, block: int = 1) -> Limit:
+        """N^(m-1) P at the root; or of each of its square blocks, just the top right corner."""
+        root = self.root
+        assert root is not None
+        cofactor, multiplicity = _divide_out(self._characteristic, root.polynomial)
         if multiplicity > 1:
-            top, rank = self._top_term
-            matrix = _project(self._root, self._integers, top, bits)
+            top, rank = self._top_term_at_root
+            top = fmpz_mat([row[block - 1 :: block] for row in top.tolist()])
+            matrix = arb_mat(_project(root, self._integers, top, bits).tolist()[::block])
             with precision(bits + _GUARD_BITS):
-                return Limit.of(rank // factor.degree(), matrix)
+                return Limit.of(rank // root.polynomial.degree(), matrix)
         # Rank one, so a column and a row are enough. They are P z and P^T y for probes z and y.
         pairs = [(z, _probe(cofactor, z)) for z in (self._integers, self._integers.transpose())]
         while True:
-            u, v = (_project(self._root, matrix, image, bits) for matrix, image in pairs)
+            u, v = (_project(root, matrix, image, bits) for matrix, image in pairs)
             with precision(bits + _GUARD_BITS):
                 overlap = (v.transpose() * u)[0, 0]
                 if not overlap.contains(0):
-                    return Limit(1, u, v if overlap > 0 else -v)  # P has the trace 1
+                    v = v if overlap > 0 else -v  # P has the trace 1
+                    left, right = u.entries()[::block], v.entries()[block - 1 :: block]
+                    return Limit(1, column(left), column(right))
             bits = _capped(2 * bits)
 
+    def limit_at_zero(self) -> tuple[int, fmpz_mat]:
+        """The rank of the limit without a blow-up, and a positive multiple of it."""
+        if self._characteristic[0] != 0:
+            return self._size, -_identity(self._size)
+        top, rank = self._top_term_at_zero
+        trace = sum(top[i, i] for i in range(self._size))
+        if trace == 0:  # the eigenvalue 0 is defective, and X grows along N^(m-1) P
+            return rank, top
+        # G is a positive multiple of P, and X decays along -(I - P).
+        return self._size - rank, top * rank - _identity(self._size) * trace
+
     @cached_property
-    def _top_term(self) -> tuple[fmpz_mat, int]:
-        factor = self._root.polynomial if self._root else fmpz_poly([0, 1])
+    def _top_term_at_root(self) -> tuple[fmpz_mat, int]:
+        assert self.root is not None
+        return self._top_term(self.root.polynomial)
+
+    @cached_property
+    def _top_term_at_zero(self) -> tuple[fmpz_mat, int]:
+        top, rank = self._top_term(fmpz_poly([0, 1]))
+        lowest = next(c for c in self._characteristic.coeffs() if c)  # G is h(0) N^(m-1) P
+        return (top if lowest > 0 else -top), rank
+
+    def _top_term(self, factor: fmpz_poly) -> tuple[fmpz_mat, int]:
         cofactor, _ = _divide_out(self._characteristic, factor)
         top, step = _evaluate(cofactor, self._integers), _evaluate(factor, self._integers)
         while not (following := step * top).is_zero():  # at most k rounds, by Cayley-Hamilton
             top = following
         return top, top.rank()
-
-    def _limit_without_blowup(self) -> Limit:
-        if self._characteristic[0] != 0:
-            return Limit.minus_identity(self._size)
-        top, rank = self._top_term
-        trace = sum(top[i, i] for i in range(self._size))
-        if trace == 0:  # the eigenvalue 0 is defective, and X grows along N^(m-1) P
-            return Limit.of(rank, arb_mat(top))
-        # G is a multiple of P, and X decays along -(I - P).
-        return Limit.of(self._size - rank, arb_mat(top * rank - _identity(self._size) * trace))
 
 
 def _largest(roots: list[Root]) -> Root | None:

@@ -70,7 +70,8 @@ class SimpleZero:
             entries = w.entries()
             if not any(x.contains(0) for x in entries):
                 return Limit(1, w, w)
-            return self._structure.rank_one_limit(entries, share, bits)
+            time = 1 / within(1 / iterate.value, iterate.rho)
+            return self._structure.rank_one_limit(entries, share, time, bits)
 
     def _refined(self, bits: int) -> Iterate:
         """Refine until rho < 2**-bits, and check the hypotheses of the certificate."""

@@ -1,95 +1,100 @@
-"""Exact linear algebra on a few symmetric integer matrices at once."""
+"""Subspaces that a few integer matrices keep, by exact linear algebra."""
 
-import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from flint import fmpq_mat, fmpz_mat
 
+from symbolic_balance.arithmetic.exact_matrix import ExactMatrix
+
 _PRIME = 33_554_393  # below 2^25, so that a sum of 2,000 products of residues fits in an int64
 
 
 @dataclass(frozen=True)
 class Subspace:
-    projector: fmpq_mat
+    projector: fmpq_mat  # lifted
     holds_row: np.ndarray
 
 
 class KeptSubspaces:
-    """For each of some rows, the least subspace that holds it and that the generators keep."""
+    """For each row of a matrix, the least subspace that holds it and that the generators keep.
 
-    def __init__(self, generators: Sequence[fmpz_mat], rows: fmpz_mat) -> None:
-        self._generators, self._rows = generators, rows
-        self._residues = [_residues(matrix) for matrix in generators]
-        self._row_residues = _residues(rows)
+    Over a number field all are lifted, and theta is among the generators.
+    """
+
+    def __init__(self, generators: Sequence[fmpz_mat], matrix: ExactMatrix) -> None:
+        self._generators, self._rows, self._field = generators, matrix.integers, matrix.field
+        self._spinner, self._row_residues = Spinner(generators), _residues(self._rows)
         self._found: dict[int, Subspace | None] = {}
 
-    def around_row(self, index: int) -> Subspace | None:
+    def around_row(self, agent: int) -> Subspace | None:
         """None if it is the whole space."""
-        if index not in self._found:
-            self._found[index] = self._search(index)
-        return self._found[index]
+        if agent not in self._found:
+            self._found[agent] = self._search(agent * self._field.degree)
+        return self._found[agent]
 
     def _search(self, index: int) -> Subspace | None:
         # Modulo a prime it is cheap to see which products are new. The rationals then confirm it.
-        recipe = _spin(self._row_residues[index], self._residues)
-        if len(recipe) + 1 == self._rows.nrows():
+        self._spinner.forget()
+        recipe = self._spinner.spin(self._row_residues[index])
+        if recipe is None or len(recipe) + 1 == self._rows.nrows():
             return None
         vectors = [fmpz_mat([self._rows.tolist()[index]])]
         for parent, generator in recipe:
             vectors.append(vectors[parent] * self._generators[generator])
         reduced, rank = fmpq_mat([vector.entries() for vector in vectors]).rref()
-        basis = fmpq_mat(reduced.tolist()[:rank])
-        projector = basis.transpose() * (basis * basis.transpose()).solve(basis)
-        if any(basis * g * projector != basis * g for g in self._generators):
-            return None  # the prime was unlucky
+        rows = reduced.tolist()
+        basis, pivots = fmpq_mat(rows[:rank]), leading_columns(rows[:rank])
+        for image in (basis * generator for generator in self._generators):
+            if fmpq_mat([[row[j] for j in pivots] for row in image.tolist()]) * basis != image:
+                return None  # the prime was unlucky
+        turned = self._field.transposed(basis)  # theta keeps the subspace, so its basis is a lift
+        projector = turned * (basis * turned).solve(basis)
         pairs = zip((self._rows * projector).tolist(), self._rows.tolist(), strict=True)
-        return Subspace(projector, np.array([image == row for image, row in pairs]))
+        holds = np.array([image == row for image, row in pairs])
+        return Subspace(projector, holds[:: self._field.degree])
 
 
-def are_similar(ones: Sequence[fmpz_mat], others: Sequence[fmpz_mat]) -> bool:
-    """True only if an invertible T was found with T G = H T for each pair G, H."""
-    size = ones[0].nrows()
-    eye = np.eye(size, dtype=int).astype(object)
-    equations = [
-        np.kron(eye, _objects(one).T) - np.kron(_objects(other), eye)
-        for one, other in zip(ones, others, strict=True)
-    ]
-    kernel, dimension = fmpz_mat(np.vstack(equations).tolist()).nullspace()
-    generator = random.Random(0)
-    mixture = [generator.getrandbits(40) if j < dimension else 0 for j in range(size**2)]
-    solution = kernel * fmpz_mat(size**2, 1, mixture)
-    return fmpz_mat(size, size, solution.entries()).det() != 0
+class Spinner:
+    """A subspace, modulo a prime, that the generators keep."""
+
+    def __init__(self, generators: Sequence[fmpz_mat]) -> None:
+        self._generators = [_residues(matrix) for matrix in generators]
+        self.forget()
+
+    def forget(self) -> None:
+        self._echelon = np.zeros((0, len(self._generators[0])), dtype=np.int64)
+        self._pivots: list[int] = []
+
+    def spin(self, seed: np.ndarray) -> list[tuple[int, int]] | None:
+        """Adds the seed, unless it is there. Says how each further vector of a basis arises from
+        it: from which earlier one, by which generator."""
+        if not self._is_new(seed):
+            return None
+        vectors, recipe = [seed], []
+        for parent, vector in enumerate(vectors):  # grows as it goes, to n vectors at most
+            for number, generator in enumerate(self._generators):
+                if self._is_new(image := vector @ generator % _PRIME):
+                    vectors.append(image)
+                    recipe.append((parent, number))
+        return recipe
+
+    def _is_new(self, vector: np.ndarray) -> bool:
+        echelon = self._echelon
+        rest = (vector - vector[self._pivots] @ echelon) % _PRIME
+        if rest.any():
+            self._pivots.append(pivot := int(rest.argmax()))
+            rest = rest * pow(int(rest[pivot]), -1, _PRIME) % _PRIME
+            cleared = (echelon - np.outer(echelon[:, pivot], rest)) % _PRIME
+            self._echelon = np.vstack([cleared, rest])
+        return bool(rest.any())
 
 
-def _objects(matrix: fmpz_mat) -> np.ndarray:
-    return np.array([[int(x) for x in row] for row in matrix.tolist()], dtype=object)
+def leading_columns(rows: list[list]) -> list[int]:
+    """Where each row has its first entry that is not zero."""
+    return [next(j for j, x in enumerate(row) if x != 0) for row in rows]
 
 
 def _residues(matrix: fmpz_mat) -> np.ndarray:
-    return (_objects(matrix) % _PRIME).astype(np.int64)
-
-
-def _spin(seed: np.ndarray, generators: list[np.ndarray]) -> list[tuple[int, int]]:
-    """How each further vector of a basis arises: from which earlier one, by which generator."""
-    echelon = np.zeros((0, len(seed)), dtype=np.int64)
-    pivots: list[int] = []
-
-    def is_new(vector: np.ndarray) -> bool:
-        nonlocal echelon
-        rest = (vector - vector[pivots] @ echelon) % _PRIME
-        if rest.any():
-            pivots.append(int(rest.argmax()))
-            rest = rest * pow(int(rest[pivots[-1]]), -1, _PRIME) % _PRIME
-            echelon = np.vstack([(echelon - np.outer(echelon[:, pivots[-1]], rest)) % _PRIME, rest])
-        return bool(rest.any())
-
-    is_new(seed)
-    vectors, recipe = [seed], []
-    for parent, vector in enumerate(vectors):  # grows as it goes, to n vectors at most
-        for number, generator in enumerate(generators):
-            if is_new(image := vector @ generator % _PRIME):
-                vectors.append(image)
-                recipe.append((parent, number))
-    return recipe
+    return np.array([[int(x % _PRIME) for x in row] for row in matrix.tolist()], dtype=np.int64)

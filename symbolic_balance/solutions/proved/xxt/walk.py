@@ -5,8 +5,8 @@ semidefinite order. So if the top eigenvalue of Z(t) lies between c > 0 and l, t
 at least atan2(w, l)/w and at most 1/c. The first bound is the next step. It shrinks the time left
 quadratically, whatever the multiplicity of the pole.
 
-Close to the pole, Z/c is nearly a projector, and the limit lies near it. docs/theory/certificates
-has the argument in full.
+Close to the pole, Z/c is nearly a projector, and the limit lies near it. The page
+docs/theory/exact-arguments.rst has the argument in full.
 """
 
 from dataclasses import dataclass
@@ -102,11 +102,12 @@ class Walk:
         def share(subspace: arb_mat) -> arb:
             return (subspace * unrotated).trace()
 
+        time = here.time + here.step.union(1 / here.floor)
         if rank == 1:
             pivot = max(range(self._start.size), key=lambda i: projector[i, i].mid())
-            return self._structure.rank_one_limit(projector.tolist()[pivot], share, bits)
+            return self._structure.rank_one_limit(projector.tolist()[pivot], share, time, bits)
         doubt = None
-        if not self._structure.tie_is_proved(unrotated, rank):
+        if not self._structure.tie_is_proved(unrotated, time):
             doubt = (
                 f"The rank and the outcome rest on a numerical tie: {rank} directions blow up "
                 f"within about 1e-{int(here.closeness * 0.3)} of the same time, and nothing "
