@@ -1,6 +1,6 @@
 """Run the benchmarks, and print their tables as they stand in docs/benchmarks.rst.
 
-python benchmarks/run.py [solve] [sparse] [readers] [survey] [sweeps] [evolution]
+python benchmarks/run.py [solve] [sparse] [sets] [readers] [survey] [sweeps] [evolution]
 """
 
 import csv
@@ -17,6 +17,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 AREAS = {
     "solve": "Blow-up times",
     "sparse": "Sparse networks",
+    "sets": "Sets of matrices",
     "certificates": "Certificates",
     "readers": "Reading files",
     "survey": "Surveys",

@@ -34,6 +34,10 @@ if TYPE_CHECKING:
     from symbolic_balance.solutions import Outcome as Outcome
     from symbolic_balance.solutions import Solution as Solution
     from symbolic_balance.solutions import solve as solve
+    from symbolic_balance.solutions.noise.margin import Margin as Margin
+    from symbolic_balance.solutions.noise.sensitivity import Sensitivity as Sensitivity
+    from symbolic_balance.solutions.noise.set_solution import SetSolution as SetSolution
+    from symbolic_balance.solutions.noise.time_range import TimeRange as TimeRange
     from symbolic_balance.surveys import survey as survey
     from symbolic_balance.sweeps import sweep as sweep
     from symbolic_balance.symbolic import derive as derive
@@ -52,6 +56,10 @@ _HOMES = {
     "Solution": "solutions",
     "BlowupTime": "solutions",
     "Outcome": "solutions",
+    "SetSolution": "solutions.noise.set_solution",
+    "TimeRange": "solutions.noise.time_range",
+    "Sensitivity": "solutions.noise.sensitivity",
+    "Margin": "solutions.noise.margin",
     "t": "symbolic",
     "derive": "symbolic",
     "integrate": "integration",

@@ -24,6 +24,19 @@ def analyze(
     shift: Annotated[
         str, typer.Option(metavar="S", help="Add this to every entry, the diagonal included.")
     ] = "0",
+    radius: Annotated[
+        str | None,
+        typer.Option(
+            metavar="R", help="Answer for all matrices within R of this one, entry by entry."
+        ),
+    ] = None,
+    margin: Annotated[
+        bool, typer.Option("--margin", help="Find how much noise the factions withstand.")
+    ] = False,
+    ties_only: Annotated[
+        bool,
+        typer.Option("--ties-only", help="Under --radius and --margin, keep absent ties absent."),
+    ] = False,
     certify: Annotated[
         bool | None,
         typer.Option(
@@ -47,23 +60,31 @@ def analyze(
 ) -> None:
     """When does it blow up, and who ends in which faction?"""
     models, digits, amount = as_models(model), as_digits(digits), as_fraction(shift, "--shift")
+    is_set = _check_noise(radius, margin, ties_only)
     _check_outputs(file, plot, csv, certificate)
     matrix = reading.load(file, example, how).shifted(amount)
     for message in matrix.notes:
         note(message)
     if certificate:
-        certificate_file.refuse_early(matrix, models, digits, radius=False)
+        certificate_file.refuse_early(matrix, models, digits, radius=is_set)
 
     from symbolic_balance.cli import model_results
     from symbolic_balance.solutions import solve
 
+    noise = model_results.Noise(radius if is_set else None, margin, ties_only)
+    noise.require_within_limits(matrix)
     with progress_display() as progress:
-        solutions = {x: solve(matrix, x, certify=certify, progress=progress) for x in models}
-        results = model_results.run(solutions, digits, exact, progress)
+        settings: dict[str, Any] = {
+            "radius": noise.radius,
+            "ties_only": is_set and ties_only,
+            "certify": certify,
+        }
+        solutions = {x: solve(matrix, x, progress=progress, **settings) for x in models}
+        results = model_results.run(solutions, digits, exact, noise, progress)
     if as_json:
-        print_json(model_results.document(matrix, shift, results))
+        print_json(model_results.document(matrix, shift, noise, results))
     else:
-        model_results.print_table(matrix, shift, results)
+        model_results.print_table(matrix, shift, noise, results)
     outcomes = {name: result.outcome for name, result in results.items() if result.outcome}
     if csv:
         from symbolic_balance.solutions.export import write_csv
@@ -74,6 +95,15 @@ def analyze(
         model_results.figure(results).savefig(plot)
     if certificate:
         certificate_file.write(certificate, solutions.values(), digits)
+
+
+def _check_noise(radius: str | None, margin: bool, ties_only: bool) -> bool:
+    """Whether the radius makes a set."""
+    if ties_only and radius is None and not margin:
+        raise InputError("--ties-only says which entries may move. Add --radius R or --margin.")
+    if (amount := as_fraction("0" if radius is None else radius, "--radius")) < 0:
+        raise InputError(f"--radius {quoted(radius)} is negative. Give 0 or more.")
+    return amount > 0
 
 
 def _check_outputs(file: str | None, plot: Path | None, *others: Path | None) -> None:

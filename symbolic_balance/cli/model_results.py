@@ -1,8 +1,10 @@
 """The results of ``analyze``, as a table and as JSON."""
 
+from __future__ import annotations
+
 import textwrap
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from symbolic_balance.cli.output import console, note, print_blocks
 from symbolic_balance.errors import UndecidedError
@@ -10,12 +12,16 @@ from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import EQUATIONS, Model
 from symbolic_balance.solutions import BlowupTime, Outcome, Solution
 from symbolic_balance.solutions.comparisons.relabelling import is_symmetric
-from symbolic_balance.solutions.outcome import SIDES_EXPLAINED, describe
+from symbolic_balance.solutions.noise.time_range import TimeRange
+from symbolic_balance.solutions.outcome import MODELS_AGREE, SIDES_EXPLAINED, describe
 from symbolic_balance.support.progress import Progress
 from symbolic_balance.support.scalars import as_fraction
 from symbolic_balance.support.tables import Table
 from symbolic_balance.support.text import printable
 from symbolic_balance.support.turns import sympy_turn
+
+if TYPE_CHECKING:
+    from symbolic_balance.solutions.noise.margin import Margin
 
 _FORMULA_UP_TO = 4  # agents; the formula is then cheap, and short enough to read
 _MAX_FORMULA_BITS = 12_000  # Python refuses to print integers a little above this
@@ -24,6 +30,7 @@ _NAMES_IN_SUMMARY = 8
 _PROSE_WIDTH = 90
 _ROW_ORDER = (
     "Blow-up t*",
+    "Range",
     "Status",
     "Exactly",
     "Outcome",
@@ -37,7 +44,29 @@ _ROW_ORDER = (
     "Neutral",
     "Undecided",
 )
-_AGREEMENT = "X is symmetric and stays so. Then X X^T = X X, and the two models are one."
+_NOISE_EXPLAINED = (
+    "If {} moves by no more than the safe noise, it is proved that nobody changes sides. At the "
+    "unsafe noise, a matrix is proved in which somebody does; --json prints it."
+)
+
+
+@dataclass(frozen=True)
+class Noise:
+    """The options --radius, --margin and --ties-only."""
+
+    radius: str | None
+    margin: bool
+    ties_only: bool
+
+    @property
+    def entries(self) -> str:
+        return "each existing tie" if self.ties_only else "each entry"
+
+    def require_within_limits(self, matrix: LabelledMatrix) -> None:
+        if self.margin:
+            from symbolic_balance.solutions.noise.margin import require_within_limits
+
+            require_within_limits(matrix)
 
 
 @dataclass
@@ -49,12 +78,11 @@ class Result:
     formula: str | None = None
     outcome: Outcome | None = None
     notes: list[str] = field(default_factory=list)
-    more_cells: dict[str, str] = field(default_factory=dict)  # rows to add or replace in the table
-    more_keys: dict[str, Any] = field(default_factory=dict)  # likewise in the JSON
+    margin: Margin | None = None
 
 
 def run(
-    solutions: dict[Model, Solution], digits: int, exact: bool, progress: Progress
+    solutions: dict[Model, Solution], digits: int, exact: bool, noise: Noise, progress: Progress
 ) -> dict[str, Result]:
     results: dict[str, Result] = {}
     for model, solution in solutions.items():
@@ -70,29 +98,46 @@ def run(
             result.notes += [text for text in result.outcome.notes if text not in result.notes]
         except UndecidedError as error:
             result.notes.append(str(error))
+        if noise.margin and result.outcome:
+            try:
+                result.margin = solution.margin(ties_only=noise.ties_only)
+            except UndecidedError as error:
+                result.notes.append(str(error))
     for text in dict.fromkeys(text for result in results.values() for text in result.notes):
         named = [model for model, result in results.items() if text in result.notes]
         note(text, prefix="Note" if len(named) == len(results) else f"Note on {named[0]}")
     return results
 
 
-def document(matrix: LabelledMatrix, shift: str, results: dict[str, Result]) -> dict[str, Any]:
+def document(
+    matrix: LabelledMatrix, shift: str, noise: Noise, results: dict[str, Result]
+) -> dict[str, Any]:
+    models = {model: _model_document(result) for model, result in results.items()}
+    for model, result in results.items() if noise.margin else ():
+        models[model]["margin"] = result.margin and result.margin.to_dict()
+    asked = {"radius": noise.radius or "0", "ties_only": noise.ties_only}
     return {
         "agents": list(matrix.labels),
         "read_as": matrix.read_as,
         "shift": shift,
+        **(asked if noise.radius or noise.margin else {}),
         "notes": list(matrix.notes),
-        "models": {model: _model_document(result) for model, result in results.items()},
+        "models": models,
     }
 
 
-def print_table(matrix: LabelledMatrix, shift: str, results: dict[str, Result]) -> None:
+def print_table(
+    matrix: LabelledMatrix, shift: str, noise: Noise, results: dict[str, Result]
+) -> None:
     shifted = f"; then shifted by {shift}" if as_fraction(shift, "--shift") else ""
+    shifted += f"; {noise.entries} may be off by {noise.radius}" if noise.radius else ""
     columns = {EQUATIONS[x.solution.model]: _cells(x, matrix.size) for x in results.values()}
     remarks = [SIDES_EXPLAINED] if any("Side 1" in cells for cells in columns.values()) else []
     if _are_one(results):
         columns = {"Both models": columns[EQUATIONS["xxt"]]}
-        remarks.append(_AGREEMENT)
+        remarks.append(MODELS_AGREE)
+    if any(result.margin for result in results.values()):
+        remarks.append(_NOISE_EXPLAINED.format(noise.entries))
     names = dict.fromkeys([*_ROW_ORDER, *(name for cells in columns.values() for name in cells)])
     # A number that is folded inside a column cannot be copied, so a long one stands below.
     width = console().width
@@ -108,7 +153,7 @@ def print_table(matrix: LabelledMatrix, shift: str, results: dict[str, Result]) 
         for name in names
         if any(name in cells for cells in columns.values())
     ]
-    blocks = [
+    blocks: list[str | Table] = [
         textwrap.fill(printable(f"{matrix.size:,} agents: {matrix.read_as}{shifted}"), width),
         Table(["", *columns], rows, align="left", named_rows=True, widest=room),
         "\n".join(below),
@@ -122,7 +167,14 @@ def figure(results: dict[str, Result]) -> Any:
 
     if _are_one(results):
         return solution_figure([results["xxt"].solution], both_models=True)
-    return solution_figure([result.solution for result in results.values()])
+    solutions = [result.solution for result in results.values()]
+    if not hasattr(solutions[0], "centre"):
+        return solution_figure(solutions)
+    from symbolic_balance.solutions.noise.set_solution import CENTRE_TITLE
+
+    drawn = solution_figure([getattr(solution, "centre", solution) for solution in solutions])
+    drawn.suptitle(CENTRE_TITLE)
+    return drawn
 
 
 def _are_one(results: dict[str, Result]) -> bool:
@@ -132,6 +184,8 @@ def _are_one(results: dict[str, Result]) -> bool:
         return False
     first, second = results.values()
     matrix = first.solution.matrix
+    if first.margin or second.margin:  # noise is not symmetric, so the margins differ
+        return False
     return _cells(first, matrix.size) == _cells(second, matrix.size) and is_symmetric(matrix)
 
 
@@ -167,7 +221,6 @@ def _model_document(result: Result) -> dict[str, Any]:
         "splits": outcome and outcome.splits,
         "outcome_certified": bool(outcome and outcome.certified),
         "notes": result.notes,
-        **result.more_keys,
     }
 
 
@@ -177,9 +230,16 @@ def _cells(result: Result, agents: int) -> dict[str, str]:
         cells["Blow-up t*"] = str(time)
         cells["Status"] = "certified" if time.certified else "not certified"
         if time.to_dict()["digits"]:
-            cells["Status"] += f", {time.digits:,} digits"
+            cells["Status"] += f", {time.digits:,} digit{'s' * (time.digits > 1)}"
+        if isinstance(time, TimeRange):
+            cells["Status"] = cells["Status"].replace("certified", "certified for all")
+            cells |= {"Range": time.span} if time.digits else {}
     if result.formula:
         cells["Exactly"] = result.formula
     if result.outcome:
         cells |= describe(result.outcome, agents if agents <= _LISTED_UP_TO else _NAMES_IN_SUMMARY)
-    return cells | result.more_cells
+    if result.margin:
+        from symbolic_balance.solutions.noise.margin import describe_margin
+
+        cells |= describe_margin(result.margin)
+    return cells

@@ -30,12 +30,14 @@ from symbolic_balance.solutions.proved.start import Start
 from symbolic_balance.solutions.times import GUARD_DIGITS, BlowupTime
 from symbolic_balance.support.on_demand import from_report
 from symbolic_balance.support.progress import Progress, as_progress, silent
-from symbolic_balance.support.result_matrix import check_mpmath_size
+from symbolic_balance.support.result_matrix import ResultMatrix, check_mpmath_size
 from symbolic_balance.support.scalars import Exact, as_digits, as_entry, as_fraction
 from symbolic_balance.support.text import quoted
 
 if TYPE_CHECKING:
     from symbolic_balance.solutions.estimated.estimator import Estimator
+    from symbolic_balance.solutions.noise.margin import Margin
+    from symbolic_balance.solutions.noise.sensitivity import Sensitivity
 
 Answer = TypeVar("Answer")
 
@@ -50,6 +52,8 @@ def solve(
     model: str = "xxt",
     *,
     shift: Any = None,
+    radius: Any = None,
+    ties_only: bool = False,
     certify: bool | None = None,
     progress: Progress | bool | None = silent,
 ) -> Solution:
@@ -61,6 +65,10 @@ def solve(
             is one tenth. A float is its exact binary value.
         model: ``"x2"`` or ``"xxt"``.
         shift: Added exactly to every entry, the diagonal included.
+        radius: How far each entry may be from the one given: a number, or a matrix in which 0
+            keeps an entry exact. Entries may also be ``flint.arb`` or ``mpmath.iv`` intervals.
+            The result is then a :class:`SetSolution`, whose answers hold for all those matrices.
+        ties_only: Gives the radius only to the entries that are not 0 before the shift.
         certify: By default, results are certified up to 1,000 dense agents or 300,000 ties, and
             are in double precision where no proof applies. True asks for the certificate at any
             size, and False for double precision.
@@ -75,8 +83,15 @@ def solve(
     if certify not in (None, True, False):
         raise InputError(f"certify must be True, False or None, not {quoted(certify)}.")
     if hasattr(type(matrix), "_solve_members"):  # what `everywhere` hands to a test
-        return matrix._solve_members(as_model(model), shift=shift, radius=None)
+        return matrix._solve_members(as_model(model), shift=shift, radius=radius)
     start = as_matrix(matrix) if shift is None else as_matrix(matrix).shifted(shift)
+    if radius is not None or ties_only or start.has_intervals:
+        from symbolic_balance.solutions.noise.set_solution import SetSolution
+        from symbolic_balance.solutions.noise.uncertain_matrix import UncertainMatrix
+
+        members = UncertainMatrix.of(start, radius, ties_only)
+        if members.radii:
+            return SetSolution(members, as_model(model), certify, as_progress(progress))
     return Solution(start, as_model(model), certify, as_progress(progress))
 
 
@@ -137,7 +152,7 @@ class Solution:
         """X(t), with the digits of :meth:`limit`. The time is exact, as an entry is."""
         digits, time = as_digits(digits), _as_time(time)
         if self._is_zero:
-            return mpmath.zeros(self.matrix.size)
+            return ResultMatrix(self.matrix.size)
         self._require_before_blowup(time)
         if self._in_balls:
             return self._prover.at(time, digits)
@@ -173,6 +188,21 @@ class Solution:
         from symbolic_balance.symbolic.closed_forms.routes import closed_form
 
         return closed_form(self.matrix, self.model, self._progress)
+
+    def sensitivity(self) -> Sensitivity:
+        """How the blow-up time and each agent's weight depend on the opinions, in doubles."""
+        from symbolic_balance.solutions.noise.sensitivity import Sensitivity
+
+        return Sensitivity(self)
+
+    def margin(self, *, ties_only: bool = False) -> Margin:
+        """How much noise on every entry the sides withstand, proved from below and from above.
+
+        With ``ties_only``, only the entries that are not 0 before the shift may move.
+        """
+        from symbolic_balance.solutions.noise.margin import margin
+
+        return margin(self, ties_only, self._progress)
 
     def certificate(self, digits: int = 30) -> dict[str, Any]:
         """A proof of the time and the factions, as plain values that are ready for JSON.

@@ -87,7 +87,7 @@ def as_entry(value: Any) -> Any:
         return _interval(*(_from_binary(end, value) for end in value._mpi_))
     if type(value).__name__ == "timedelta64":  # which numpy counts among the integers
         raise InputError(f"{quoted(value)} is not a number. {_REMEDY}")
-    if hasattr(value, "_mpf_"):
+    if hasattr(value, "_mpf_") and type(value).__name__ != "mpfr":  # gmpy's spells 0 like NaN
         return _from_mpmath(value)
     if isinstance(value, Decimal):
         return parse_number(str(value))

@@ -6,10 +6,12 @@ import math
 from enum import Enum
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from symbolic_balance.arithmetic.bounded import Bounded, above
+from symbolic_balance.errors import UndecidedError
 from symbolic_balance.models import Model
 from symbolic_balance.solutions import graph
 from symbolic_balance.solutions.answers import Pattern
@@ -57,10 +59,18 @@ class Analysis:
         return Expansion(self.members.T, self.right.mode.T)
 
 
-def first_mode(matrix: np.ndarray, is_jacobi: bool, symmetric: bool = False) -> Mode | None:
+@quietly
+def first_mode(matrix: Any, is_jacobi: bool, symmetric: bool = False) -> Mode | None:
+    """None if doubles find no blow-up."""
+    mode: Mode | None
     try:
-        mode = JacobiMode(matrix) if is_jacobi else PlainMode.of(matrix, symmetric)
-    except np.linalg.LinAlgError:
+        if isinstance(matrix, np.ndarray):
+            mode = JacobiMode(matrix) if is_jacobi else PlainMode.of(matrix, symmetric)
+        else:
+            from symbolic_balance.solutions.sets.sparse import SparseMode
+
+            mode = SparseMode.of(matrix, is_jacobi, symmetric)
+    except (np.linalg.LinAlgError, UndecidedError):
         return None
     if mode is None or not (mode.value > 0 and np.isfinite(mode.x + mode.v).all()):
         return None
@@ -83,12 +93,12 @@ class Enclosure:
     @property
     def lower(self) -> Fraction | None:
         """No member blows up earlier. None if none ever does."""
-        return self._time(self.rates[1])
+        return self.time_of(self.rates[1])
 
     @property
     def upper(self) -> Fraction | None:
         """Every member has blown up by then. None if that is not proved of any time."""
-        return self._time(self.rates[0])
+        return self.time_of(self.rates[0])
 
     @cached_property
     @quietly
@@ -132,7 +142,7 @@ class Enclosure:
             u, v = self._factors
             return Pattern(1, u.signs, v.signs, u.centre, v.centre)
         size = self.members.size
-        if not self.members.ties.any():
+        if not self.members.ties.sum():
             zeros = np.zeros(size, dtype=np.int8)
             return Pattern(0, zeros, zeros, np.zeros(size), np.zeros(size))
         if self.blows_up is not False or not self._is_invertible():
@@ -158,7 +168,7 @@ class Enclosure:
         scaling = self._analysis.scaling
         return above((1 + right.eta) * (1 + left.eta) / overlap * scaling.max() / scaling.min())
 
-    def _time(self, rate: float) -> Fraction | None:
+    def time_of(self, rate: float) -> Fraction | None:
         if not rate > 0:
             return None
         return 1 / (Fraction(rate) * Fraction(2) ** self.members.exponent)
@@ -232,10 +242,13 @@ class Enclosure:
 
     def _wide_rates(self) -> tuple[float, float]:
         analysis, members = self._analysis, self._stretched
-        if members.size == 1 or not members.ties.any():
+        if members.size == 1 or not members.ties.sum():
             centre, spread = float(members.centre[0, 0]), float(members.spread[0, 0])
             low = wide.down(centre - spread) if centre > spread else 0.0
             return max(low, 0.0), wide.up(centre + spread) if centre > -spread else 0.0
+        if members.is_sparse:
+            right = analysis.right if analysis.is_symmetric else None
+            return wide.sparse_rates(members, right, self._stretch)
         if not members.is_complete and len(parts := self._parts()) > 1:
             model: Model = "xxt" if analysis.is_jacobi else "x2"
             each = [enclose(members.among(part), model).sharpest_rates for part in parts]
@@ -256,9 +269,7 @@ class Enclosure:
     def _parts(self) -> list[np.ndarray]:
         """Groups of agents of which the first to blow up by itself gives the time."""
         connection = "weak" if self._analysis.is_jacobi else "strong"
-        numbers = graph.components(self.members.ties, connection)
-        order = np.argsort(numbers, kind="stable")
-        return np.split(order, np.flatnonzero(np.diff(numbers[order])) + 1)
+        return graph.groups(graph.components(self.members.ties, connection))
 
     def _is_invertible(self) -> bool:
         members = self._stretched

@@ -124,7 +124,8 @@ class Expansion:
         ratios = np.abs(centre) / remainder
         open_agents = np.flatnonzero(~(ratios > 1 + 2.0**-20) & ~skipped)
         if size > ALL_SLOPES_UP_TO:
-            most = int(_MAX_WORK / self.mode.operator.blocks / self.members.entries)
+            work = self.mode.solve_cost * self.mode.operator.blocks * self.members.entries
+            most = int(_MAX_WORK / work)
             agents = open_agents[np.argsort(-ratios[open_agents])[:most]]
         else:
             agents = np.arange(size)
@@ -199,7 +200,7 @@ class Expansion:
     def _first_order_weights(self, confined: Confinement, agents: np.ndarray) -> tuple[Any, Any]:
         """Step 5: slopes and remainders."""
         missing = np.array([agent for agent in agents.tolist() if agent not in self._terms], int)
-        chunk = max(1, _CHUNK // max(self.members.entries, self.mode.x.size))
+        chunk = max(1, _CHUNK // max(self.members.entries, self.mode.x.size * self.mode.solve_cost))
         for start in range(0, len(missing), chunk):
             part = missing[start : start + chunk]
             self._terms.update(zip(part.tolist(), self._agent_terms(part), strict=True))
@@ -226,7 +227,7 @@ class Expansion:
         overlaps = np.abs(dot(left, mode.x)) + (mode.x.size + 2) * 2.0**-52 * lengths
         return np.column_stack([loose, lengths, pulls, defects, overlaps, slopes])
 
-    def _drift(self, confined: Confinement) -> np.ndarray:
+    def _drift(self, confined: Confinement) -> Any:
         """Step 6: how far each weight can move. It is small far from where the mode lives."""
         mode, members = self.mode, self.members
         sizes = abs(members.centre) + members.spread * confined.stretch

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from symbolic_balance.arithmetic.bounded import ROUNDOFF, above
+from symbolic_balance.arithmetic.bounded import ROUNDOFF, Bounded, above
 
 TINY = 2.0**-1000  # more than a double loses when it underflows
 _POWER_STEPS = 6  # towards the Perron vector of the radii; any positive vector gives a bound
@@ -26,9 +26,9 @@ class MatrixSet:
     """
 
     labels: tuple[str, ...]
-    centre: np.ndarray
+    centre: Any  # an array, as are the radii; sparse ones in a SparseSet
     directions: np.ndarray
-    radii: np.ndarray
+    radii: Any
     symmetric: bool
     exponent: int
 
@@ -69,7 +69,11 @@ class MatrixSet:
     @cached_property
     def ties(self) -> np.ndarray:
         """False where every member has a zero."""
-        return (self.centre != 0) | (self.spread != 0)
+        return (self.centre != 0) + (self.spread != 0)
+
+    @property
+    def is_sparse(self) -> bool:
+        return not isinstance(self.centre, np.ndarray)
 
     @cached_property
     def is_complete(self) -> bool:
@@ -79,8 +83,10 @@ class MatrixSet:
     @cached_property
     def width(self) -> float:
         """At least the spectral norm of a member less the centre."""
-        parts = (min(np.linalg.norm(x), _spectral_norm(np.abs(x))) for x in self.directions)
-        return above(float(sum(map(above, parts))) + _spectral_norm(self.radii))
+        parts = (
+            min(float(np.linalg.norm(x)), norm_of_nonnegative(np.abs(x))) for x in self.directions
+        )
+        return above(float(sum(map(above, parts))) + norm_of_nonnegative(self.radii))
 
     @property
     def entries(self) -> int:
@@ -89,16 +95,16 @@ class MatrixSet:
 
     @property
     def radii_norm(self) -> float:
-        return above(float(np.linalg.norm(self.radii)))
+        return Bounded(self.radii).norm
 
     @cached_property
     def row_norms(self) -> np.ndarray:
-        return above(np.linalg.norm(self.centre, axis=1))
+        return _row_lengths(self.centre)
 
     @cached_property
     def row_widths(self) -> np.ndarray:
         """At least the length of each row of a member less the centre."""
-        return above(np.linalg.norm(self.spread, axis=1))
+        return _row_lengths(self.spread)
 
     def worst_case(
         self, first: np.ndarray, second: np.ndarray, rows: np.ndarray | None, vector: np.ndarray
@@ -162,6 +168,10 @@ class MatrixSet:
         return replace(self, centre=scaled[0], directions=scaled[2:], radii=radii)
 
 
+def _row_lengths(matrix: Any) -> Any:
+    return above(np.sqrt((matrix * matrix).sum(axis=1)))
+
+
 def _all_symmetric(centre: np.ndarray, directions: np.ndarray, radii: np.ndarray) -> bool:
     return bool(
         (centre == centre.T).all()
@@ -170,8 +180,8 @@ def _all_symmetric(centre: np.ndarray, directions: np.ndarray, radii: np.ndarray
     )
 
 
-def _spectral_norm(matrix: np.ndarray) -> float:
-    """A bound for a nonnegative matrix: |R|^2 <= max (R^T R p)/p for any p > 0."""
+def norm_of_nonnegative(matrix: Any) -> float:
+    """At least the spectral norm: |R|^2 <= max (R^T R p)/p for any p > 0."""
     largest = float(matrix.max())
     if not largest:
         return 0.0

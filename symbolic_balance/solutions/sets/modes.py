@@ -29,6 +29,7 @@ from symbolic_balance.solutions.sets.resolvent import Resolvent, below
 Factors = tuple[np.ndarray, np.ndarray]  # P and Q, which stand for the n x n matrix P^T Q
 
 _MAX_SEARCH_STEPS = 12  # for the second eigenvalue; 2 or 3 are usual
+_SOLVED = 1e-4  # relative residual above which a gradient is worth nothing
 _SPARED = 0.03  # the share of the gap that is given up, to end that search early
 
 
@@ -37,6 +38,7 @@ class Mode:
 
     # Whether agent i has the weight X_i . x_0, as under X X^T, and not x_i.
     weighs_by_rows = False
+    solve_cost = 1  # of one adjoint, in products with the operator
 
     def __init__(
         self, operator: Plain, matrix: Any, value: float, x: np.ndarray, v: np.ndarray, norm: float
@@ -64,6 +66,11 @@ class Mode:
     def weights(self) -> np.ndarray:
         return self.matrix @ self.x[0] if self.weighs_by_rows else self.x[0]
 
+    @property
+    def T(self) -> Mode:
+        """The mode of the transposed operator."""
+        return self
+
     def sources(self, shares: np.ndarray) -> np.ndarray:
         """For each row of shares, the vector whose product with x is that sum of weights."""
         sources = np.zeros((len(shares), *self.x.shape))
@@ -80,7 +87,11 @@ class Mode:
         shares = -self.weights * self.weights[agent] / size**3
         shares[agent] += 1 / size
         # The shares are at right angles to the weights, and so is their source to x.
-        first, second = self.operator.gradient(self.adjoints(self.sources(shares[None]))[0], self.x)
+        source = self.sources(shares[None])
+        adjoint = self.adjoints(source)
+        if not self.left_residual(adjoint, source)[0] <= _SOLVED * length(source)[0] + self.noise:
+            raise np.linalg.LinAlgError("the adjoint did not converge")
+        first, second = self.operator.gradient(adjoint[0], self.x)
         if not self.weighs_by_rows:
             return first, second
         return np.vstack([first, shares]), np.vstack([second, self.x[0]])
@@ -92,6 +103,12 @@ class Mode:
     def clearance(self, ample: float) -> float:
         """0 if none is proved. It need not be improved once it is ample."""
         raise NotImplementedError
+
+    def _clearance_from(self, second: float) -> float:
+        """For a symmetric L, from a bound on its second eigenvalue."""
+        # L is within the residual of a matrix that splits into B and an eigenvalue near `value`.
+        gap = below(self.value - second)
+        return below(gap - self.residual) if gap > 2 * self.residual else 0.0
 
 
 class PlainMode(Mode):
@@ -190,9 +207,7 @@ class JacobiMode(Mode):
         return times(self._basis, blocks)
 
     def clearance(self, ample: float) -> float:
-        # J is within the residual of a matrix that splits into B and an eigenvalue near `value`.
-        gap = below(self.value - self._second_above)
-        return below(gap - self.residual) if gap > 2 * self.residual else 0.0
+        return self._clearance_from(self._second_above)
 
     @cached_property
     def top_above(self) -> float:

@@ -33,6 +33,12 @@ def length(vectors: np.ndarray) -> Any:
     return np.sqrt(dot(vectors, vectors))
 
 
+def at_cells(first: np.ndarray, second: np.ndarray, rows: Any, columns: Any) -> np.ndarray:
+    """Some entries of first^T second, without the others."""
+    terms = (p[rows] * q[columns] for p, q in zip(first, second, strict=True))
+    return sum(terms, np.zeros(len(rows)))
+
+
 class Plain:
     """L(X) = X."""
 
@@ -86,7 +92,8 @@ class Jacobi(Plain):
         )
 
     def coupling(self, sizes: Any) -> Any:
-        return np.maximum(sizes, sizes.T)
+        dense = isinstance(sizes, np.ndarray)
+        return np.maximum(sizes, sizes.T) if dense else sizes.maximum(sizes.T)
 
 
 def jacobi_for(angle: float) -> Jacobi:

@@ -11,7 +11,7 @@ from flint import arb, arb_mat
 from symbolic_balance.arithmetic.bounded import Bounded, above, top_eigenvalue_above
 from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.solutions.sets.expansion import Expansion
-from symbolic_balance.solutions.sets.matrix_set import MatrixSet
+from symbolic_balance.solutions.sets.matrix_set import MatrixSet, norm_of_nonnegative
 from symbolic_balance.solutions.sets.modes import JacobiMode
 from symbolic_balance.solutions.sets.resolvent import Resolvent, below, spectral_norm
 
@@ -50,6 +50,16 @@ def symmetric_rates(
         excess = max(along, rest) + min(across, across**2 / (below(abs(along - rest)) or across))
         high = min(high, up(mode.value + above(excess)))
     return low, high
+
+
+def sparse_rates(
+    members: MatrixSet, symmetric: Expansion | None, stretch: float
+) -> tuple[float, float]:
+    """No rate exceeds the norm, and that of a symmetric L is at least a Rayleigh quotient."""
+    high = above(norm_of_nonnegative(abs(members.centre) + members.spread))
+    if symmetric is None:
+        return 0.0, high
+    return max(0.0, down(symmetric.mode.value - symmetric.rayleigh(stretch)[0])), high
 
 
 def _scalar_rates(members: MatrixSet, top: float) -> tuple[float, float]:
