@@ -4,6 +4,7 @@ A race shows only by luck. So each call also runs once under a watch, which sees
 mpmath's precision and whether the thread had its turn then.
 """
 
+import io
 import re
 import sys
 import threading
@@ -15,6 +16,7 @@ from pathlib import Path
 
 import flint
 import mpmath
+import numpy as np
 import pytest
 import sympy
 from sympy import Rational, besselj, pi, sqrt
@@ -32,10 +34,12 @@ STARTS = {
     "bessel": [[BESSEL, 1], [besselj(1, 2), 2]],
     "constants": [[GAMMA, sqrt(2)], [sqrt(2) + sympy.erf(1), pi]],
     "symmetric": [[BESSEL, (1 + GAMMA) ** 2], [1 + 2 * GAMMA + GAMMA**2, 1]],
+    "algebraic": [[0, sqrt(2)], [-sqrt(2), sympy.cos(pi / 7)]],
     "symbols": [[a, GAMMA], [-1, a + BESSEL]],
 }
 EARLY = Rational(1, 50)
 EARLY_CONSTANT, LATE_CONSTANT, COMPLEX = GAMMA / 90, 9 * BESSEL + 1, GAMMA + sympy.I
+FAMILY = sympy.Matrix([[a, GAMMA], [1, 1]])
 RESIDUAL = a * GAMMA + BESSEL
 
 
@@ -54,6 +58,13 @@ def refuted(_):
     return str(proofs_checks.claim("vanishes", "It vanishes.")(checks).check().status)
 
 
+def proved(_):
+    def checks():
+        yield proofs_checks.everywhere("It blows up.", FAMILY, {a: (2, 3)}, lambda x: time(x) < 9)
+
+    return str(proofs_checks.claim("blows-up", "It blows up.")(checks).check())
+
+
 # These work without sympy's numbers, unless the matrix has some.
 NUMERICAL = {
     "float": lambda x: float(time(x)),
@@ -70,6 +81,7 @@ NUMERICAL = {
     "doubles": lambda x: sb.solve(x, certify=False).to_dict(),
     "graph": lambda x: list(sb.solve(x).to_networkx().edges(data="weight")),
     "conversions": lambda x: sb.solve(x, shift=1).matrix.to_numpy().tolist(),
+    "certificate": lambda x: sb.solve(x).certificate(),
     "integrate": lambda x: sb.integrate(x, times=[0.01]).values.tolist(),
     "series": lambda x: sb.integrate(x, times=["0.01"], digits=20).values[0].tolist(),
 }
@@ -84,13 +96,17 @@ SYMBOLIC = {
     "closed form": lambda x: sb.solve(x).closed_form().subs(sb.t, EARLY).evalf(30),
     "shown form": lambda x: shown(sb.solve(x, "x2").closed_form()),
     "derive": lambda x: shown(sb.derive(x, model="x2")),
-    "derive to JSON": lambda x: sb.derive(x).to_dict(),
 }
 WITHOUT_A_START = {
-    "topic": lambda _: sb.derive("block").latex(),
+    "topic": lambda _: sb.derive("scalar").latex(),
+    "derive to JSON": lambda _: sb.derive(STARTS["symbols"]).to_dict(),
     "complex entry": lambda _: sb.solve([[COMPLEX]]),
     "irrational shift": lambda _: sb.solve([[1]], shift=BESSEL),
     "identity": refuted,
+    "file": lambda _: sb.read(io.StringIO("a,tan(1)-log(3)\n1,2\n"), symbols="a").tolist(),
+    "sweep": lambda _: str(sb.sweep(FAMILY, {a: (2, 3)})),
+    "everywhere": proved,
+    "check": lambda _: sb.testing.check_blowup_time(lambda x: float(time(x)), examples=3),
 }
 CALLS = NUMERICAL | SYMBOLIC | WITHOUT_A_START
 CASES = [(call, start) for call in NUMERICAL | SYMBOLIC for start in STARTS]
@@ -167,10 +183,32 @@ def test_sympy_changes_it_only_in_turn(call, changes):
     assert "\n".join(set(changes) - {None}) == ""
 
 
-def test_one_module_sets_flints_precision():
-    setting = re.compile(r"ctx\.(prec|dps) *[-+*]?=(?!=)|ctx\.(work|extra)(prec|dps)|ctx\.default")
-    files = (x for p in (sb, proofs_checks) for x in Path(p.__file__).parent.rglob("*.py"))
-    assert [x.name for x in files if setting.search(x.read_text("utf-8"))] == ["precision.py"]
+def test_flints_precision_changes_only_in_turn(monkeypatch):
+    """flint's context cannot be patched, so each module that sets it gets a stand-in."""
+    seen = set()
+
+    class Watched:
+        def __getattr__(self, name):
+            return getattr(flint.ctx, name)
+
+        def __setattr__(self, name, value):
+            seen.add((sys._getframe(1).f_globals["__name__"], PRECISION_LOCK._is_owned()))
+            setattr(flint.ctx, name, value)
+
+    setting = re.compile(r"ctx\.(prec|dps) *[-+*]?=(?!=)|ctx\.(work|extra)(prec|dps)")
+    root = Path(sb.__file__).parents[1]
+    setters = {
+        ".".join(path.relative_to(root).with_suffix("").parts)
+        for package in (sb, proofs_checks)
+        for path in (root / package.__name__).rglob("*.py")
+        if setting.search(path.read_text("utf-8"))
+    }
+    for module in setters:
+        monkeypatch.setattr(f"{module}.ctx", Watched())
+    start = np.random.default_rng(0).normal(size=(60, 60))
+    for model in ("x2", "xxt"):
+        sb.solve(start, model).to_dict()
+    assert setters and seen == {(module, True) for module in setters}
 
 
 @pytest.fixture
