@@ -16,7 +16,7 @@ import numpy as np
 from mpmath.libmp import dps_to_prec, from_rational
 
 from symbolic_balance.arithmetic.decimals import decimal_text, last_place, rounded
-from symbolic_balance.errors import InputError, UndecidedError
+from symbolic_balance.errors import InputError, LimitError, UndecidedError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
 from symbolic_balance.solutions.answers import TimeFinding
@@ -93,7 +93,10 @@ class BlowupTime:
     @cached_property
     def exact(self) -> Any:
         """t* as a sympy expression, ``sympy.oo`` for a proved never, or None if none is known."""
-        from symbolic_balance.symbolic.closed_forms.exact_time import exact_blowup_time
+        from symbolic_balance.symbolic.closed_forms.exact_time import (
+            exact_blowup_time,
+            is_too_large,
+        )
 
         if self._found is None:
             return exact_blowup_time(self._matrix, self._model, None)
@@ -103,7 +106,12 @@ class BlowupTime:
             import sympy
 
             return sympy.oo
-        finer = self._refine(80)  # enough to tell the candidates apart
+        if is_too_large(self._matrix):
+            return None
+        try:
+            finer = self._refine(80)  # enough to tell the candidates apart
+        except (UndecidedError, LimitError):
+            return None
         if not finer.certified:
             return None
         return exact_blowup_time(self._matrix, self._model, (finer.lower, finer.upper))

@@ -55,6 +55,12 @@ class _NoExactValueError(Exception):
     """A candidate can be neither ruled out nor written down."""
 
 
+def is_too_large(matrix: LabelledMatrix) -> bool:
+    if matrix.is_rational:
+        return matrix.size > size_limits.MAX_EXACT_AGENTS
+    return matrix.size > size_limits.MAX_EXACT_SYMBOLIC_AGENTS
+
+
 @sympy_turn()
 def exact_blowup_time(
     matrix: LabelledMatrix, model: Model, enclosure: tuple[Fraction, Fraction] | None
@@ -65,12 +71,7 @@ def exact_blowup_time(
     symbols it is None, and the result is a formula with its conditions: oo means no blow-up.
     """
     model = as_model(model)
-    most = (
-        size_limits.MAX_EXACT_AGENTS
-        if matrix.is_rational
-        else size_limits.MAX_EXACT_SYMBOLIC_AGENTS
-    )
-    if matrix.size > most:
+    if is_too_large(matrix):
         return None
     try:
         terms = None if matrix.is_rational else size_limits.MAX_EXACT_TERMS

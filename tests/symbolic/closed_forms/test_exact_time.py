@@ -8,8 +8,10 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 from sympy import CRootOf, Matrix, Rational, atan, diag, pi, sqrt
+from typer.testing import CliRunner
 
 import symbolic_balance as sb
+from symbolic_balance.cli.app import app
 from symbolic_balance.readers.objects import as_matrix
 from symbolic_balance.symbolic.closed_forms.exact_time import exact_blowup_time
 
@@ -170,3 +172,22 @@ def test_a_fault_in_sympy_costs_only_the_formula(fault, monkeypatch):
     monkeypatch.setattr(sympy, "atan2", fail)
     time = sb.solve(block(1, 1)).blowup_time()
     assert time.exact is None and float(time) == pytest.approx(np.pi / 4)
+
+
+@pytest.mark.parametrize(("size", "refinements"), [(2, [80]), (101, [])])
+def test_a_finer_time_is_asked_for_only_if_it_can_help_and_may_fail(size, refinements):
+    time, asked = sb.solve(np.ones((size, size))).blowup_time(), []
+
+    def refuse(digits):
+        asked.append(digits)
+        raise sb.UndecidedError("No.")
+
+    time._refine = refuse
+    assert (time.exact, asked, float(time)) == (None, refinements, 1 / size)
+
+
+@pytest.mark.parametrize("power", [36, 70, 3000])
+def test_analyze_answers_whatever_becomes_of_the_formula(power):
+    text = f"1,1e-{power}\n1e-{power},0\n"
+    result = CliRunner().invoke(app, ["analyze", "-"], input=text)
+    assert result.exit_code == 0 and "1.00000000000000000000000000000" in result.stdout
