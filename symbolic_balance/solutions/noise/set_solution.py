@@ -60,8 +60,10 @@ class SetSolution(Solution):
 
     def blowup_time(self, digits: int = 30) -> TimeRange:
         """The range of the first blow-up. At most ``digits`` digits are printed."""
-        digits, found = as_digits(digits), self._enclosure
-        lower, upper = map(found.time_of, reversed(found.sharpest_rates))
+        digits = as_digits(digits)
+        self._progress(_STAGE, 0, 1)
+        upper, lower = map(self._enclosure.time_of, self._enclosure.sharpest_rates)
+        self._progress(_STAGE, 1, 1)
         if lower and upper and upper - lower < _NARROW * lower:
             lower, upper = self._narrowed(lower, upper, digits)
         notes = (self._why_not_all,) if lower and not upper else ()
@@ -69,10 +71,12 @@ class SetSolution(Solution):
 
     def outcome(self) -> Outcome:
         """An agent is in a faction, or neutral, only if it is so for every member."""
+        self._progress(_STAGE, 0, 1)
         found, labels, nodes = self._enclosure, self.matrix.labels, self.matrix.nodes
-        self._progress(_STAGE, 1, 2)
-        if found.pattern is not None:
-            outcome = outcome_of(found.pattern, labels, nodes, why_undecided=_UNDECIDED)
+        pattern = found.pattern
+        self._progress(_STAGE, 1, 1)
+        if pattern is not None:
+            outcome = outcome_of(pattern, labels, nodes, why_undecided=_UNDECIDED)
             # The decided agents can rule out balance by themselves.
             return replace(outcome, balanced=False, _nodes=nodes) if outcome.splits else outcome
         assert found.trouble is not None
@@ -134,7 +138,6 @@ class SetSolution(Solution):
 
     @cached_property
     def _enclosure(self) -> Enclosure:
-        self._progress(_STAGE, 0, 2)
         return enclose(self._members.enclosing, self.model)
 
     @cached_property

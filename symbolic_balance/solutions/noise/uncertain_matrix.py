@@ -24,7 +24,7 @@ from symbolic_balance.solutions.sets.matrix_set import MatrixSet
 from symbolic_balance.support.scalars import Exact, Interval, as_fraction, plus
 from symbolic_balance.support.text import listed, quoted
 
-MAX_DENSE_AGENTS = 2_000  # several decompositions of that size take about a minute
+MAX_DENSE_AGENTS = 2_000  # several decompositions of that size take up to minutes
 
 _ROUNDING = 2.0**-51  # four roundings to a double
 _UNDERFLOW = 2.0**-100  # more than `scaled_values` loses of a tiny entry, beside the largest
