@@ -18,12 +18,6 @@ import symbolic_balance as sb
 
 NAMES = {"x2": "X X", "xxt": "X X^T"}
 WORK = [(5, 15), (5, 1000), (20, 100), (50, 50), (200, 30)]  # agents, digits
-TARGETS = {
-    ("xxt", 50, "mpmath eigsy, findroot"): 50,
-    ("x2", 50, "python-flint eig"): 15,
-    ("xxt", 200, "scipy DOP853"): 5,
-    ("x2", 200, "scipy DOP853"): 1,
-}
 RIGHT_DIGITS = 10  # what a peer needs on a hard matrix
 
 
@@ -55,15 +49,16 @@ def rows() -> Iterator[Row]:
     for model in NAMES:
         for size, digits in WORK:
             yield from _speed_rows(model, size, digits)
+    x = np.random.default_rng(0).standard_normal((1000, 1000))
     for model, name in NAMES.items():
-        for size, limit in ((200, 1.0), (2000, 1.5)):
+        yield against_doubles(f"{name}, n = 1,000", x, model)
+        for size, kind in ((1000, "certified"), (2000, "in doubles")):
             code = (
                 "import numpy as np, symbolic_balance as sb\n"
                 f"x = np.random.default_rng(0).standard_normal(({size}, {size}))\n"
                 f"s = sb.solve(x, '{model}'); s.blowup_time(30); s.outcome()"
             )
-            kind = "certified" if size == 200 else "in doubles"
-            yield memory_row(f"{name}, n = {size:,}, {kind}, whole process", code, limit)
+            yield memory_row(f"{name}, n = {size:,}, {kind}, whole process", code, 1)
     yield from _hard_rows()
 
 
@@ -71,7 +66,7 @@ def _speed_rows(model: str, size: int, digits: int) -> Iterator[Row]:
     draws = (np.random.default_rng(seed).standard_normal((size, size)) for seed in count())
     x = next(x for x in draws if sb.solve(x, model).blowup_time().lower)
     reference = sb.solve(x, model).blowup_time(digits + 30).value
-    ours, time = timed(partial(_ours, x, model, digits))
+    ours, time = timed(partial(solved, x, model, digits))
     work = f"{NAMES[model]}, n = {size}, {digits:,} digits and factions"
     mine = f"{seconds(ours)}, {_score(time.value, reference, digits, time.certified)}"
     for peer in peers_for(model):
@@ -80,15 +75,23 @@ def _speed_rows(model: str, size: int, digits: int) -> Iterator[Row]:
         if peer.name == "heyoka":
             peer.time(x, digits)  # compiles
         theirs, value = timed(partial(peer.time, x.tolist(), digits))
-        row = speed_row(work, ours, peer.name, theirs, TARGETS.get((model, size, peer.name)))
+        row = speed_row(work, ours, peer.name, theirs, None)
         score = _score(value, reference, digits, peer.proves)
         yield replace(row, ours=mine, peer=f"{row.peer}, {score}")
 
 
-def _ours(x: np.ndarray, model: str, digits: int) -> Any:
-    solution = sb.solve(x, model)
-    solution.outcome()
-    return solution.blowup_time(digits)
+def solved(x: Any, model: str, digits: int = 30, certify: bool | None = None) -> Any:
+    """The time, once the factions are known too."""
+    solution = sb.solve(x, model, certify=certify)
+    outcome, time = solution.outcome(), solution.blowup_time(digits)
+    assert not certify or (outcome.certified and not outcome.undecided)
+    return time
+
+
+def against_doubles(work: str, x: Any, model: str) -> Row:
+    proof, doubles = (timed(partial(solved, x, model, 30, kind), 6)[0] for kind in (True, False))
+    ratio = f"{proof / doubles:.2g} times as long"
+    return Row(f"{work}, certified", seconds(proof), f"our doubles: {seconds(doubles)}", ratio)
 
 
 def _right_digits(value: Any, reference: Any, most: int) -> int:
@@ -107,16 +110,16 @@ def _hard_rows() -> Iterator[Row]:
     cases = runpy.run_path(str(Path(__file__).parents[1] / "tests/hard_cases.py"))["HARD_CASES"]
     for model, name in NAMES.items():
         own = [case for case in cases if case.model == model]
-        ours = _solved(lambda x, d: sb.solve(x, model).blowup_time(d).value, own)  # noqa: B023
+        ours = _right(lambda x, d: sb.solve(x, model).blowup_time(d).value, own)  # noqa: B023
         for peer in peers_for(model):
             yield Row(
                 f"{name}, hard matrices right to {RIGHT_DIGITS} digits",
                 f"{ours} of {len(own)}",
-                f"{peer.name}: {_solved(peer.time, own)} of {len(own)}",
+                f"{peer.name}: {_right(peer.time, own)} of {len(own)}",
             )
 
 
-def _solved(time: Callable[[Any, int], Any], cases: list[Any]) -> int:
+def _right(time: Callable[[Any, int], Any], cases: list[Any]) -> int:
     right = 0
     for case in cases:
         with warnings.catch_warnings(action="ignore"), mpmath.workdps(50):

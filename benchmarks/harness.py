@@ -20,7 +20,7 @@ class Row:
     met: bool | None = None
 
 
-def timed(work: Callable[[], Any], budget: float = 1.0, most: int = 7) -> tuple[float, Any]:
+def timed(work: Callable[[], Any], budget: float = 1.0, most: int = 200) -> tuple[float, Any]:
     """The best wall time of the runs that fit in ``budget`` seconds, and the last result."""
     times: list[float] = []
     while not times or (sum(times) < budget and len(times) < most):
