@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -26,6 +27,7 @@ Wave = Callable[[np.ndarray], np.ndarray]
 
 MAX_TERMS = 600  # of the Chebyshev series, which reach to 0.05 % from the pole
 _MAX_ROUNDS = 30  # 3 or 4 are usual
+_IN_CACHE, _BAND = 2**18, 2**15  # agents
 _STAGE = "Sparse iteration"
 
 
@@ -97,6 +99,21 @@ def _lowest_cluster(
     return vectors[:, :count], float(values[count] - values[0]) if count < len(values) else math.inf
 
 
+def _in_bands(matrix: Any, sign: int) -> Any:
+    """A CSR matrix that is ``sign`` times its transpose, stored for quick products.
+
+    Once a vector outgrows the cache, the rows go in bands, and each band column by column. A
+    product then reads the vector in order, and writes to a part that stays in the cache.
+    """
+    if matrix.shape[0] <= _IN_CACHE:
+        return matrix
+    cells = matrix.tocoo()
+    order = np.argsort((cells.col // _BAND).astype(np.int16), kind="stable")
+    return type(cells)(
+        (sign * cells.data[order], (cells.col[order], cells.row[order])), cells.shape
+    )
+
+
 class SparseFlow:
     """M(t) as products. Its vectors hold agent i in ``places[i]``, and ``order`` undoes that."""
 
@@ -106,8 +123,9 @@ class SparseFlow:
         self.order = np.argsort(-(filled.sum(axis=0) + filled.sum(axis=1)), kind="stable")
         self.places = np.argsort(self.order)
         entries = network.entries[self.order][:, self.order]
-        self._symmetric = network.with_entries(((entries + entries.T) / 2).tocsr())
-        self._skew = skew = ((entries - entries.T) / 2).tocsr()
+        mirrored = entries.T.tocsr()
+        self._symmetric = network.with_entries(_in_bands((entries + mirrored) / 2, 1))
+        self._skew = skew = _in_bands((entries - mirrored) / 2, -1)
         if not np.abs(skew.data).max(initial=0) > 1e-100:
             raise UndecidedError("The matrix is not symmetric, but too nearly so for doubles.")
         start = krylov.random_vector(network.size, 0)

@@ -10,6 +10,7 @@ from networks import network
 from scipy import sparse
 
 import symbolic_balance as sb
+from symbolic_balance.solutions.estimated import xxt
 
 both_models = pytest.mark.parametrize("model", ["x2", "xxt"])
 
@@ -69,6 +70,12 @@ def test_sparse_against_dense(model, kind):
     assert thin.blowup_time().digits >= 10
     assert "sparse" in thin.blowup_time().notes[0]
     assert thin.outcome().neutral == full.outcome().neutral
+
+
+def test_a_network_stored_in_bands_has_the_same_answer(monkeypatch):
+    monkeypatch.setattr(xxt, "_IN_CACHE", 100)
+    monkeypatch.setattr(xxt, "_BAND", 64)
+    assert_agrees(sb.solve(network(560), certify=False), sb.solve(network(560).toarray()))
 
 
 def test_close_to_the_pole_of_the_cotangent():
