@@ -45,9 +45,10 @@ _SIGNATURES = {
     "gexf": r"(?=<).*<(\w+:)?gexf[\s>]",
     # Rows of nothing but numbers are read as a table, whichever program printed them.
     "json": (
-        r'(\[\s*)?\{\s*["}]'
+        r"((//|```)[^\n]*\n){0,9}"  # no part of JSON, which its reader will say
+        r'((\[\s*)?\{\s*["}]'
         r'|\[\s*\[[-+\d\s.,e\[\]]*("|\{|(null|true|false)\s*[,\]])'
-        r'|\[\s*"[^\n]*\]\s*\n\s*\['  # a tie on each line
+        r'|\[\s*"[^\n]*\]\s*\n\s*\[)'  # a tie on each line
     ),
 }
 _FOREIGN_TEXT = {

@@ -64,7 +64,9 @@ def test_each_option_that_is_suggested_gives_a_matrix(read, text):
         assert read(text, **options).size > 1
 
 
-@pytest.mark.parametrize("command", [["analyze"], ["derive"]], ids=str)
+@pytest.mark.parametrize(
+    "command", [["analyze"], ["derive"], ["sweep", "--shift", "0,1", "--model", "xxt"]], ids=str
+)
 def test_the_commands_take_the_options(cli, command):
     text = "year,p,q,size,mood\n1990,b,a,9,1\n1991,a,b,2,-7\n1991,b,a,2,-3"
     flags = ["--ends", "q,p", "--sign", "mood", "--weight", "size", "--where", "year=1991"]

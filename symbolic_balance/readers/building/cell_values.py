@@ -121,7 +121,7 @@ def whole_number(cell: str) -> int | None:
         return None
     if cell.isdigit():
         return int(cell)
-    if re.fullmatch(r"\d+[.,]0*|\d(\.\d+)?[eE]\+\d\d", cell):
+    if cell[:1].isdigit() and re.fullmatch(r"\d+[.,]0*|\d(\.\d+)?[eE]\+\d\d", cell):
         value = Fraction(cell.replace(",", "."))
         return int(value) if value.denominator == 1 else None
     return None

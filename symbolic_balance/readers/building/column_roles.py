@@ -1,4 +1,4 @@
-"""Which column holds the weight, the sign or the layer; and a word on each that is left unused."""
+"""Which column holds the weight, the sign or the layer."""
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.readers.building import opposed_columns
@@ -8,8 +8,7 @@ from symbolic_balance.readers.options import Reading, spelled_flag
 from symbolic_balance.support.text import listed, quoted
 
 _NAMED_WEIGHTS = (*WEIGHT_NAMES[:-1], "w", "sign")  # a magnitude leads, and takes the sign
-_MOST_KINDS = 12  # more distinct words than this are names or comments, and no kinds of tie
-_MOST_WAVES = 100  # more distinct times than this are the moments of events
+MOST_KINDS = 12  # more distinct words than this are names or comments, and no kinds of tie
 _SURE_COUNT = 10  # ties; a shorter run of 1, 2, 3 may well be weights
 
 
@@ -40,7 +39,7 @@ def asked_layer(columns: Columns, reading: Reading) -> Column | None:
         return preferred[0]
     if len(fitting) > 1:
         raise InputError(
-            f"{quoted(wanted[0])} is a value of {_called(fitting)}. "
+            f"{quoted(wanted[0])} is a value of {names_of(fitting)}. "
             f"Say which with {fitting[0].where_flag(wanted[0])}, or delete the other column."
         )
     if fitting or named:
@@ -59,58 +58,7 @@ def decisive_layer(columns: Columns, weighted: bool, reading: Reading) -> Column
     return None
 
 
-def note_unused(unused: Columns, weight: Column | None, reading: Reading) -> None:
-    """Name whatever might be a sign or a weight, or might part the ties into networks."""
-    numbers, others = [], []
-    for column in unused.all:
-        kinds = listed(column.values, 4)
-        flags = column.is_truth and not column.selected
-        signs = (column.is_signs or column.is_unit_signs) and column.has_negatives
-        if flags or signs:
-            flag = spelled_flag("--sign", column.key)
-            works = weight is None or not weight.has_negatives
-            flag = flag if works else spelled_flag("--weight", column.key)
-            what = "true and false" if column.is_truth else "signs"
-            if column.is_truth and not works:
-                flag = f"{spelled_flag('--sign', column.key)} --weight none"
-            reading.note(f"The {what} in {column.called} were left unused. {flag} uses them.")
-        elif column.selected or not column.values:
-            continue
-        elif column.is_numeric and (_may_weigh(column) or column.has_negatives):
-            numbers.append(column)
-        elif len(column.values) < 2:
-            others += [column] * (not column.is_time and not column.is_named_id)
-        elif column.is_time:
-            if column.is_wave or len(column.values) <= min(_MOST_WAVES, len(column.cells) - 1):
-                reading.note(
-                    f"Ties of every {column.called} ({kinds}) were read together. "
-                    f"{column.where_flag(column.values[0])} chooses one."
-                )
-        elif column.is_numeric and len(column.values) > 2:
-            numbers += [column] * (not column.is_named_id)
-        elif len(column.values) <= _MOST_KINDS and not column.is_named_id:
-            layers = " --layer and --negative-layer subtract one kind from another, and"
-            reading.note(
-                f"Ties of every {column.called} ({kinds}) were read together."
-                f"{layers * (not reading.layer_is_spent)} "
-                f"{column.where_flag(column.values[0])} keeps one kind."
-            )
-        elif not column.is_named_id:
-            others.append(column)
-    if others:
-        reading.note(f"These were left unused: {_called(others)}.", routine=True)
-    if numbers:
-        used = f"The weights are from {weight.called}, not" if weight else "No weights were taken"
-        signed = [x for x in numbers if x.has_negatives and not (weight and weight.has_negatives)]
-        more = f", and {spelled_flag('--sign', signed[0].key)} takes only signs" if signed else ""
-        if weight and weight.is_signs and not signed and not numbers[0].has_negatives:
-            both = spelled_flag("--weight", numbers[0].key), spelled_flag("--sign", weight.key)
-            more = f", and {' '.join(both)} uses both"
-        pair = opposed_columns.advice(numbers, reading)
-        reading.note(f"{used} from {_called(numbers)}. --weight chooses{more}.{pair}")
-
-
-def _called(columns: list[Column]) -> str:
+def names_of(columns: list[Column]) -> str:
     return listed([column.name for column in columns], len(columns))
 
 
@@ -124,7 +72,7 @@ def _asked(columns: Columns, wanted: str | int | None, flag: str) -> Column | No
     raise InputError(f"The ties have no {quoted(wanted)} beside their ends. {remedy}.")
 
 
-def _may_weigh(column: Column) -> bool:
+def may_weigh(column: Column) -> bool:
     if column.is_sign_words:
         return column.has_negatives or (column.is_numeric and not column.selected)
     if column.selected and not column.is_signs and not column.is_unit_signs:
@@ -140,7 +88,7 @@ def _may_weigh(column: Column) -> bool:
 
 
 def _weight(columns: Columns, reading: Reading) -> Column | None:
-    candidates = list(filter(_may_weigh, columns.all))
+    candidates = list(filter(may_weigh, columns.all))
     presumed = columns.find(columns.presumed) if columns.presumed else None
     if presumed and not presumed.selected:
         return _by_position(presumed, candidates, reading)
@@ -153,7 +101,7 @@ def _weight(columns: Columns, reading: Reading) -> Column | None:
         more = f" {spelled_flag('--sign', signs[0].key)} adds signs." if signs else ""
         more += opposed_columns.advice(sizes, reading)
         raise InputError(
-            f"The weights may be in any of: {_called(sizes)}. "
+            f"The weights may be in any of: {names_of(sizes)}. "
             f"Choose with --weight, or give --weight none to count each tie as 1.{more}"
         )
     if not candidates:
@@ -203,7 +151,7 @@ def _informative(named: list[Column], candidates: list[Column]) -> Column:
     signed = [column for column in others if column.has_negatives]
     if len(signed) > 1:
         raise InputError(
-            f"Every {best.called} is 1, and the opinions may be in any of: {_called(signed)}. "
+            f"Every {best.called} is 1, and the opinions may be in any of: {names_of(signed)}. "
             "Choose with --weight."
         )
     return signed[0] if signed else best
@@ -225,7 +173,7 @@ def _sign(columns: Columns, weight: Column | None, reading: Reading) -> Column |
             if found is declared and (named := [x for x in found if x.plain == "sign"]):
                 return named[0]
             raise InputError(
-                f"The signs may be in any of: {_called(found)}. "
+                f"The signs may be in any of: {names_of(found)}. "
                 "Choose with --sign, or give --sign none."
             )
         if found:
@@ -241,7 +189,7 @@ def _lower(column: Column) -> set[str]:
 
 def _refuse_some_signs(column: Column) -> None:
     """Hostile ties among kinds that have no sign: neither reading of those is safe."""
-    if len(column.values) > _MOST_KINDS or column.is_numeric:
+    if len(column.values) > MOST_KINDS or column.is_numeric:
         return
     known = [value for value in column.values if sign_of(value) and value.isalpha()]
     hostile = any(sign_of(value) == "-1" for value in known)

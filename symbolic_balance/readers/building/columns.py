@@ -4,7 +4,7 @@ A column of a table or a frame, and an attribute of a graph's edges, are the sam
 """
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
@@ -38,6 +38,7 @@ _ID_NAME = re.compile(
 )
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d([ T].*)?)?|\d\d?[/.]\d\d?[/.]\d{4}")
 TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_UNIT = re.compile(r"[-+−–]?[01]([.,]0*)?")
 _MINUSES = ("-", "−", "–")
 
 _SAMPLE = 200  # distinct values that show what a column holds
@@ -82,11 +83,16 @@ class Column:
     @cached_property
     def values(self) -> list[str]:
         """The distinct values in order of appearance, without the gaps. A dash may be a sign."""
-        return [x for x in dict.fromkeys(self.cells) if x and (x not in GAPS or x in SIGNS)]
+        return _distinct(self.cells)
 
     @cached_property
     def sample(self) -> list[str]:
-        return self.values[:_SAMPLE]
+        """The first of ``values``, which a long column of times need not list in full."""
+        early = _distinct(self.cells[: 10 * _SAMPLE])
+        return (early if len(early) >= _SAMPLE else self.values)[:_SAMPLE]
+
+    def holds_only(self, test: Callable[[str], object]) -> bool:
+        return bool(self.sample) and all(map(test, self.sample)) and all(map(test, self.values))
 
     @cached_property
     def is_numeric(self) -> bool:
@@ -96,24 +102,27 @@ class Column:
 
     @cached_property
     def has_negatives(self) -> bool:
-        if self.is_numeric and any(x.startswith(_MINUSES) and is_number(x) for x in self.values):
-            return True
+        for cells in (self.sample, self.cells) if self.is_numeric else ():
+            text = "".join(filter(None, cells))
+            if any(minus in text for minus in _MINUSES) and any(
+                x and x.startswith(_MINUSES) and is_number(x) for x in cells
+            ):
+                return True
         return self.is_sign_words and "-1" in map(sign_of, self.values)
 
     @cached_property
     def is_sign_words(self) -> bool:
-        return not GAPS.issuperset(self.sample) and all(map(sign_of, self.values))
+        return not GAPS.issuperset(self.sample) and self.holds_only(sign_of)
 
     @cached_property
     def is_unit_signs(self) -> bool:
         """Whether it holds -1, and else only 1 and 0."""
-        units = all(re.fullmatch(r"[-+−–]?[01]([.,]0*)?", x) for x in self.values)
-        return units and self.has_negatives
+        return self.holds_only(_UNIT.fullmatch) and self.has_negatives
 
     @cached_property
     def is_flag(self) -> bool:
         """Whether it holds only true and false, yes and no, or 1 and 0."""
-        return bool(self.values) and all(x.lower() in TRUTH for x in self.values)
+        return self.holds_only(lambda x: x.lower() in TRUTH)
 
     @property
     def is_truth(self) -> bool:
@@ -141,7 +150,7 @@ class Column:
     @property
     def is_signs(self) -> bool:
         """Whether its name or its words leave no doubt that it holds signs."""
-        named = self.plain in SIGN_NAMES and bool(self.values)
+        named = self.plain in SIGN_NAMES and bool(self.sample)
         return named or self.is_sign_words or self.sign_when_true is not None
 
     @cached_property
@@ -249,6 +258,10 @@ class Columns:
             f"--where kept {int(kept.sum()):,} of {counted(len(kept), 'tie')}.", routine=True
         )
         return np.flatnonzero(kept)
+
+
+def _distinct(cells: Sequence[str | None]) -> list[str]:
+    return [x for x in dict.fromkeys(cells) if x and (x not in GAPS or x in SIGNS)]
 
 
 def _folded(value: str) -> str:

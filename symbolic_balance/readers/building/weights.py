@@ -22,6 +22,7 @@ from symbolic_balance.readers.building.from_ties import Conflict, Ties, sparse_m
 from symbolic_balance.readers.building.layers import choose_layer
 from symbolic_balance.readers.building.sign_words import SIGNS
 from symbolic_balance.readers.building.tie_values import column_values
+from symbolic_balance.readers.building.unused_columns import note_unused
 from symbolic_balance.readers.options import Reading, counted
 from symbolic_balance.support.text import listed
 
@@ -56,7 +57,7 @@ def weighted_matrix(
         raise _several_layers(layer, reading)
     if not weight and not sign and not layer and not reading.unweighted and len(ties):
         reading.note("No weights were found, so every tie counts as 1.", routine=not unused.all)
-    column_roles.note_unused(unused, weight, reading)
+    note_unused(unused, weight, reading)
     source = _source(weight, sign, reading)
 
     def build(rows: np.ndarray | None) -> LabelledMatrix:

@@ -35,6 +35,8 @@ class TieEnds:
         firsts = np.full(len(distinct), len(codes))
         np.minimum.at(firsts, kinds, np.arange(len(codes)))
         order = np.argsort(firsts)
+        if not self._spellings:
+            return list(map(str, distinct[order].tolist())), np.argsort(order)[kinds].reshape(-1, 2)
         spelled = {code: spelling for spelling, code in self._spellings.items()}
         names: dict[str, int] = {}  # an integer has two codes if it once stood among words
         places = np.empty(len(distinct), dtype=np.int64)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
-from symbolic_balance.readers.building.cell_values import whole_number
+from symbolic_balance.readers.building.cell_values import is_number, whole_number
 from symbolic_balance.readers.building.columns import (
     Column,
 )
@@ -42,7 +42,9 @@ class _Side(Column):
 
     @cached_property
     def is_measure(self) -> bool:
-        fractions = self.is_numeric and any(whole_number(x) is None for x in self.sample)
+        fractions = self.is_numeric and any(
+            is_number(x) and whole_number(x) is None for x in self.sample
+        )
         return self.is_sign_words or fractions or self.holds_times or not self.values
 
     @property

@@ -76,7 +76,9 @@ def by_position(table: Table, reading: Reading) -> EdgeHeader:
     last = table.row(span[-1])
     for _ in range(min(SAMPLE_ROWS, len(span) - 1)):
         row = table.row(span.start)
-        if not _states_size(table, span) and not _is_aside(table, row, last):
+        # A header is longer than a last tie whose last cells are empty.
+        fills = 2 < len(last) < filled_count(row) == len(table.cells(span[-1]))
+        if not _states_size(table, span) and (fills or not _is_aside(table, row, last)):
             break
         span = span[1:]
     declared = any(KONECT.match(text) or _SNAP.match(text) for text in table.comments)
@@ -113,7 +115,7 @@ def with_ends(table: Table, header: EdgeHeader, reading: Reading) -> EdgeHeader:
         first = header.source, header.target
         verdict = edge_ends.by_data(table, header.span, names, header.width, first)
         if not header.named:
-            header.source, header.target = verdict.ends
+            header.source, header.target = edge_names.in_order(names, verdict.ends)
             header.note, header.doubt = verdict.note, verdict.doubt
         elif verdict.ends != first:  # the names stand, but not in silence
             header.note = verdict.against_names

@@ -24,7 +24,7 @@ from symbolic_balance.readers.options import Reading, counted
 from symbolic_balance.readers.tables.edge_agents import TieEnds, occurring
 from symbolic_balance.readers.tables.edge_header import KONECT, EdgeHeader, above_columns
 from symbolic_balance.readers.tables.matrix_position import is_numbering
-from symbolic_balance.readers.tables.rows import SAMPLE_ROWS, ColumnTable, Table, trimmed
+from symbolic_balance.readers.tables.rows import MARGINS, SAMPLE_ROWS, ColumnTable, Table, trimmed
 from symbolic_balance.support.text import listed, quoted
 
 _DIRECTIONS = {"directed": False, "undirected": True, "mutual": True}  # to whether it is mutual
@@ -145,11 +145,13 @@ def _agents(table: Table, names: list[str], reading: Reading) -> tuple[tuple[str
         places = {name: place for place, name in enumerate(dict.fromkeys(spelled))}
         _note_lookalikes(list(places), reading)
         return tuple(places), [places[name] for name in spelled]
-    ids = {x: name if name.isdigit() else str(x) for name, x in zip(names, values, strict=True)}
+    plain = all(map(str.isdigit, names))
+    spelled = names if plain else [x if x.isdigit() else str(whole_number(x)) for x in names]
+    ids = dict(zip(values, spelled, strict=True))
     for value in _declared_ids(table, ids.keys(), reading):
         ids.setdefault(value, str(value))
-    order = {value: place for place, value in enumerate(sorted(ids))}
-    return tuple(map(ids.__getitem__, order)), [order[value] for value in values]
+    order = dict(zip(sorted(ids), range(len(ids)), strict=True))
+    return tuple(map(ids.__getitem__, order)), list(map(order.__getitem__, values))
 
 
 def _note_lookalikes(names: list[str], reading: Reading) -> None:
@@ -253,6 +255,11 @@ def _directions(table: Table, columns: Columns, count: int) -> np.ndarray:
 def _note_guesses(table: Table, header: EdgeHeader, ties: Ties, reading: Reading) -> None:
     if header.note:
         reading.note(header.note)
+    *earlier, last = ("".join(row[:1]).casefold() for row in table.sample(header.span))
+    if last in MARGINS and last not in earlier:
+        reading.note(
+            f"{table.place(header.span[-1])} was read as a tie. If it is a total, delete it."
+        )
     if header.named:
         return
     ends = f"columns {header.source + 1} and {header.target + 1} as source and target"

@@ -105,6 +105,13 @@ def by_place(names: list[str] | None) -> Ends:
     return (free[0], free[1]) if free[1:] else (0, 1)
 
 
+def in_order(names: list[str] | None, ends: Ends) -> Ends:
+    """Of group2 and group1, the first is the source wherever it stands."""
+    source, target = (plain_name("".join((names or [])[end : end + 1])) for end in ends)
+    turned = len(source) > 1 and (source, target) == (f"{source[:-1]}2", f"{source[:-1]}1")
+    return (ends[1], ends[0]) if turned else ends
+
+
 def names_tie_columns(names: list[str]) -> bool:
     """Whether a header has a word that is usual above ties, and rare among a matrix's agents."""
     return any(plain_name(name) in (*WEIGHT_NAMES, *SIGN_NAMES, "wave") for name in names)

@@ -21,11 +21,10 @@ from symbolic_balance.readers.tables.matrix_position import (
     first_column,
     is_numbering,
 )
-from symbolic_balance.readers.tables.rows import Table, trimmed
+from symbolic_balance.readers.tables.rows import MARGINS, Table, trimmed
 from symbolic_balance.support.text import listed, quoted
 
 _CROSSES = {"x", "X", "×"}
-_MARGINS = {"total", "totals", "grand total", "sum", "all", "mean", "average"}
 
 
 def read_grid(table: Table, layout: Layout, reading: Reading, numbers: Numbers) -> LabelledMatrix:
@@ -39,7 +38,7 @@ def read_grid(table: Table, layout: Layout, reading: Reading, numbers: Numbers) 
     labels = list(map(str, labels))  # plain text, though it may spell a symbol
     if "" in labels:
         raise InputError(f"Agent {labels.index('') + 1} has no label. Give it one.")
-    if labels[-1].casefold() in _MARGINS:
+    if labels[-1].casefold() in MARGINS:
         reading.note(
             f"{quoted(labels[-1])} was read as an agent. If it sums up the others, delete it."
         )

@@ -103,9 +103,9 @@ def _last_resort(table: Table, reading: Reading, numbers: Numbers) -> LabelledMa
     every = range(len(table))
     start = next((i for i in every if not is_prose(trimmed(table.cells(i)))), None)
     if start is None:
+        names = "; for a list of names, give --format edgelist" * (len(table) > 1)
         raise InputError(
-            "The file has no rows of numbers. Give a matrix or a list of ties; "
-            "for a list of names, give --format edgelist."
+            f"The file has no rows of numbers. Give a matrix or a list of ties{names}."
         )
     if any(cell.startswith("Sig. (") for row in table.sample(every) for cell in row):
         raise InputError(

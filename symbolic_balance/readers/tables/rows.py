@@ -13,6 +13,7 @@ from symbolic_balance.support.text import listed, quoted
 
 # Rows at each end that decide the layout. A title or a footer may be as long.
 SAMPLE_ROWS = 30
+MARGINS = {"total", "totals", "grand total", "sum", "all", "mean", "average"}
 
 
 @dataclass

@@ -21,6 +21,8 @@ def table(header, firsts):
         table("serial,p,q,liking\n", range(5)),
         table("dyad,statea,stateb,sign\n", [708, 809, 709, 906, 607]),
         table("jahr,p,q,sign\n", [1990, 1990, 1991, 1991, 1991]),
+        table("id,p,q,sign,comment\n", range(1, 6)).replace("1\n", "1,\n") + ",",
+        "\n".join(["sign,group2,group1", *(",".join(x.split(",")[::-1]) for x in TIES)]),
         table("", range(1, 6)),
         table("", range(1_400_000_000, 1_400_000_005)),
         "7\t1\t8\n8\t-1\t9\n7\t-1\t9\n9\t1\t6\n6\t-1\t7",
@@ -42,6 +44,14 @@ def test_an_id_a_time_or_a_sign_is_no_end(read, spelled, text):
 def test_the_ends_share_their_names(read, spelled, noted, text):
     assert spelled(read(text)) == NAMED
     assert noted(read(text), "--ends")
+
+
+def test_a_slip_or_a_total_does_not_pass_in_silence(read, noted, ties):
+    text = table("id,group1,group2,sign\n", range(1, 6))
+    slip = read(text.replace("1,7,8", "1,about 7,8"))
+    assert ties(slip)["about 7", "8"] == 1
+    assert noted(slip, "about 7")
+    assert noted(read(text + "\nTotal,37,39,-1"), "Line 7 was read as a tie")
 
 
 def test_an_id_before_two_ends_without_weights(read, spelled):
