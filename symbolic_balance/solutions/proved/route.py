@@ -83,11 +83,6 @@ class Limit:
         i, j = divmod(int(np.abs(scaled_midpoints(matrix)[0]).argmax()), len(rows))
         return cls(1, column(row[j] for row in rows), column(rows[i]) * (1 / rows[i][j]), doubt)
 
-    @classmethod
-    def minus_identity(cls, size: int) -> Limit:
-        """The limit under X X of an invertible matrix that never blows up."""
-        return cls.of(size, arb_mat(size, size, -1))
-
     def normalised(self) -> arb_mat:
         if self.right is None:
             return self.left * (1 / norm(self.left))
