@@ -100,7 +100,7 @@ def test_the_other_factor_has_another_zero():
     assert (sb.integrate(x).limit.diagonal() < 1e-9).tolist() == [True, False, False, False]
 
 
-@pytest.mark.parametrize("cell", [(0, 0), (1, 1), (3, 2)])
+@pytest.mark.parametrize("cell", [(0, 1), (2, 2), (3, 2)])
 def test_a_faint_change_ends_that_zero(cell):
     x = np.array(ON_A_FACTOR, dtype=object)
     x[cell] += FAINT**2

@@ -94,3 +94,12 @@ def test_a_multiple_of_a_sparse_sign_matrix(factor, seed):
 def test_a_zero_of_a_simple_eigenvector():
     outcome = sb.solve([[2, -3, R], [-3, 2, R], [2, 2, 0]], "x2").outcome()
     assert (outcome.neutral, outcome.undecided) == (["3"], [])
+
+
+@pytest.mark.parametrize("size", [6, 24])
+def test_a_cluster_that_no_field_holds_has_its_value_without_a_proof(size):
+    lower = sympy.eye(size) + jordan(0, size).T
+    solution = sb.solve(lower * jordan(pi, size) * lower.inv(), "x2")
+    time, outcome = solution.blowup_time(), solution.outcome()
+    assert (time.certified, outcome.certified, outcome.rank) == (False, False, 1)
+    assert abs(sympy.Float(time.value, 40) * pi.n(40) - 1) < 1e-29

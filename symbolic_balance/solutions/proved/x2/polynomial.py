@@ -69,8 +69,7 @@ class Spectrum:
     @cached_property
     def root(self) -> Root | None:
         """The largest positive eigenvalue."""
-        factors = (factor for factor, _ in self._characteristic.factor()[1])
-        return _largest([root for f in factors if (root := largest_positive_root(f))])
+        return largest_root(self._characteristic)
 
     def limit(self, bits: int, block: int = 1) -> Limit:
         """N^(m-1) P at the root; or of each of its square blocks, just the top right corner."""
@@ -125,8 +124,9 @@ class Spectrum:
         return top, top.rank()
 
 
-def _largest(roots: list[Root]) -> Root | None:
-    """Roots of different irreducible factors differ, so enough bits will order them."""
+def largest_root(polynomial: fmpz_poly) -> Root | None:
+    """The largest positive one. Those of different factors differ, so enough bits order them."""
+    roots = [root for f, _ in polynomial.factor()[1] if (root := largest_positive_root(f))]
     bits = 32
     while len(roots) > 1:
         with precision(_capped(bits := 2 * bits) + _GUARD_BITS):

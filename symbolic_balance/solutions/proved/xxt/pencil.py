@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat, fmpz_mat, fmpq_mpoly_ctx
+from flint import arb, arb_mat, fmpq_mpoly_ctx, fmpz_mat
 
 MAX_AGENTS = 8  # the determinant has up to 495 terms
 MAX_BITS = 500  # of an entry of S or B
