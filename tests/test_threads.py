@@ -82,6 +82,8 @@ NUMERICAL = {
     "graph": lambda x: list(sb.solve(x).to_networkx().edges(data="weight")),
     "conversions": lambda x: sb.solve(x, shift=1).matrix.to_numpy().tolist(),
     "certificate": lambda x: sb.solve(x).certificate(),
+    "radius": lambda x: shown(sb.solve(x, radius="1e-6").blowup_time()),
+    "sensitivity": lambda x: sb.solve(x).sensitivity().time.tolist(),
     "integrate": lambda x: sb.integrate(x, times=[0.01]).values.tolist(),
     "series": lambda x: sb.integrate(x, times=["0.01"], digits=20).values[0].tolist(),
 }
@@ -100,6 +102,8 @@ SYMBOLIC = {
 WITHOUT_A_START = {
     "topic": lambda _: sb.derive("scalar").latex(),
     "derive to JSON": lambda _: sb.derive(STARTS["symbols"]).to_dict(),
+    "margin": lambda _: sb.solve(STARTS["constants"], "x2").margin().lower,
+    "interval": lambda _: str(sb.solve([[mpmath.iv.mpf([1, 2]), GAMMA], [0, 1]]).blowup_time()),
     "complex entry": lambda _: sb.solve([[COMPLEX]]),
     "irrational shift": lambda _: sb.solve([[1]], shift=BESSEL),
     "identity": refuted,
