@@ -52,15 +52,19 @@ def sweep_figure(sweeps: Sequence[Sweep], titles: Sequence[str] | None = None) -
     rows = min(max(0.13 * len(first.agents), 1.6), 6)
     figure = style.new_figure(7.2 * len(sweeps), 3.4 + rows if on_a_line else 7.6)
     columns = figure.subfigures(1, len(sweeps), squeeze=False)[0]
+    legends = []
     for place, (column, sweep) in enumerate(zip(columns, sweeps, strict=True)):
         column.suptitle(titles[place] if titles else style.MODEL_TITLES[sweep.model])
         if on_a_line:
             top, bottom = column.subplots(2, 1, sharex=True, height_ratios=[2.2, rows])
-            keys = _draw_times(top, sweep) + _draw_sides(bottom, sweep)
+            legends.append(_draw_times(top, sweep) + _draw_sides(bottom, sweep))
         else:
-            keys = _draw_phases(column.subplots(), sweep)
+            legends.append(_draw_phases(column.subplots(), sweep))
+    for column, keys in zip(columns, legends, strict=True):
+        # Legends of one height leave the columns' axes level.
+        blanks = [Patch(color="none", label=" ")] * (max(map(len, legends)) - len(keys))
         legend = column.legend(
-            handles=keys,
+            handles=keys + blanks,
             loc="outside lower center",
             ncols=4 if on_a_line else 1,
             fontsize="small",
