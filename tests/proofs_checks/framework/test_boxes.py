@@ -91,6 +91,12 @@ def test_never_is_a_time_too():
     assert evidence(lambda x0: time(x0) == math.inf, (-2, 1)).counterexample["a"] > 0
 
 
+def test_the_time_of_a_set_that_may_not_blow_up_is_not_never():
+    assert evidence(lambda x0: time(x0) > time([[9]], radius=1)).result == "passed"
+    found = evidence(lambda x0: time(x0) < time([[0]], radius=9), budget=5)
+    assert found.result == "undecided"
+
+
 def test_a_symmetric_family_has_one_time_under_both_models():
     family = Matrix([[a, 1], [1, 0]])
     assert evidence(lambda x0: time(x0, "xxt") == time(x0), family=family).result == "passed"
