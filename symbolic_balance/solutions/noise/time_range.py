@@ -24,7 +24,8 @@ class TimeRange(BlowupTime):
 
     It prints the digits that every member's time shares, correctly rounded, or the range if there
     are none. A comparison is True if it holds for every member and False if it holds for none.
-    Otherwise it raises :class:`UndecidedError`.
+    Otherwise it raises :class:`UndecidedError`. ``float(time)`` and ``value`` are the middle of the
+    range.
 
     >>> import symbolic_balance as sb
     >>> time = sb.solve([[1, 4], [1, 1]], radius="0.001").blowup_time()

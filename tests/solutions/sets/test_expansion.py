@@ -6,6 +6,7 @@ import types
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 from symbolic_balance.solutions.sets import expansion
 from symbolic_balance.solutions.sets.enclosure import first_mode
@@ -143,6 +144,18 @@ def test_the_clearance_is_below_every_singular_value_further_right(cases):
         shifted = points[:, None, None] * np.eye(len(compressed)) - compressed
         least = np.linalg.svd(shifted, compute_uv=False).min()
         assert mode.clearance(np.inf) <= least + NOISE
+
+
+@pytest.mark.parametrize("is_jacobi", [False, True])
+def test_the_hubs_refuse_a_level_below_the_true_one(is_jacobi):
+    random = np.random.default_rng(6)
+    matrix = random.choice([0, 0, 0, 1 / 4, 1 / 2, -1 / 4], (24, 24))
+    mode = first_mode(sparse.csr_array(matrix), is_jacobi)
+    whole, others = operator(matrix, is_jacobi), np.linalg.svd(padded(mode, is_jacobi)[None])[2][1:]
+    true = np.linalg.eigvalsh(others @ (whole + whole.T) @ others.T / 2)[-1]
+    is_below = mode._second_is_below if is_jacobi else mode._compression_is_below
+    assert not is_below(true * (1 - 1e-6))
+    assert 0 < mode.clearance(np.inf) < mode.value - true
 
 
 def test_the_blocks_are_those_of_the_continued_fraction():
