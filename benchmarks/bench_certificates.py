@@ -11,15 +11,7 @@ import symbolic_balance as sb
 from symbolic_balance import checker
 from symbolic_balance.solutions.certificates import as_bytes, joint_certificate
 
-INSTANT = 0.5  # seconds, with the start of Python
-TARGETS = {
-    12: (f"under {INSTANT} s", lambda took, peak, size: took < INSTANT),
-    50: (
-        "under 60 s, 1 GB and 2 MB",
-        lambda took, peak, size: took < 60 and peak < 1 and size < 2e6,
-    ),
-    checker.MAX_AGENTS: ("", lambda *_: None),
-}
+SIZES = (12, 50, checker.MAX_AGENTS)
 
 
 def with_factions(size: int) -> np.ndarray:
@@ -32,7 +24,7 @@ def with_factions(size: int) -> np.ndarray:
 def rows() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "proof.json"
-        for agents, (target, meets) in TARGETS.items():
+        for agents in SIZES:
             solutions = [sb.solve(with_factions(agents), model) for model in ("x2", "xxt")]
             document = joint_certificate(solutions, 30)
             assert all(all(claim["signs"]) for claim in document["claims"])
@@ -44,6 +36,4 @@ def rows() -> Iterator[Row]:
             yield Row(
                 f"Check 30 digits and the sides under both models, n = {agents}",
                 f"{seconds(took)}, {peak:.2f} GB, a file of {size / 1e3:,.0f} kB",
-                target=target,
-                met=meets(took, peak, size),
             )

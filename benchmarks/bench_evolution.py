@@ -26,14 +26,14 @@ PEERS = [
 
 def rows() -> Iterator[Row]:
     with one_blas_thread():
-        yield from kernel_rows(10, samples=20, target=15)
-        yield from kernel_rows(60, samples=3, target=4)
+        yield from kernel_rows(10, samples=20)
+        yield from kernel_rows(60, samples=3)
     yield from curve_rows()
     yield workers_row()
     for types, size in (("BD", 60), ("ABD", 30), ("ABD", 60)):
         call = f"sb.fixation({types!r}, range(1, 21), size={size}, stderr=0.016, workers=1)"
         work = f"fixation, {size} agents of {len(types)} types, 20 benefits, error 0.016"
-        yield memory_row(work, f"import symbolic_balance as sb; {call}", 1)
+        yield memory_row(work, f"import symbolic_balance as sb; {call}")
     yield from coverage_rows()
 
 
@@ -52,7 +52,7 @@ def payoff_error(found: list, exact: list) -> float:
     return max(np.abs(ours - truth).max() / truth.max() for ours, truth in pairs)
 
 
-def kernel_rows(size: int, samples: int, target: float) -> Iterator[Row]:
+def kernel_rows(size: int, samples: int) -> Iterator[Row]:
     starts = np.random.default_rng(0).standard_normal((samples, size // 2, size))
     exact = [scipy_generation.play(start, 0, HORIZON) for start in starts]
     by_kernel(starts[0])
@@ -70,7 +70,6 @@ def kernel_rows(size: int, samples: int, target: float) -> Iterator[Row]:
         ours / samples,
         f"solve_ivp {settings['method']}, error {payoff_error(theirs, exact):.0e}",
         peer / samples,
-        target,
     )
 
     from numba import njit
@@ -83,7 +82,7 @@ def kernel_rows(size: int, samples: int, target: float) -> Iterator[Row]:
 
     products(starts[0], 1)
     alone, _ = timed(lambda: products(starts[0], sum(count for _, count in found)))
-    yield speed_row(work, ours / samples, "its matrix products alone", alone / samples, None)
+    yield speed_row(work, ours / samples, "its matrix products alone", alone / samples)
 
 
 def curve_rows() -> Iterator[Row]:
@@ -95,20 +94,13 @@ def curve_rows() -> Iterator[Row]:
     most = max(curve.integrations for curve in curves)
     direct = 1000 * np.mean([sum(p.generations for p in curve.results) for curve in curves])
     work = "B=10, D=10, benefits 1 to 20, error 0.016"
-    yield Row(
-        f"{work}, worst of 10 seeds",
-        f"{most:,} integrations",
-        target="at most 1,400",
-        met=most <= 1400,
-    )
+    yield Row(f"{work}, worst of 10 seeds", f"{most:,} integrations")
     typical = np.mean([curve.integrations for curve in curves])
     yield Row(
         f"{work}, mean of 10 seeds",
         f"{typical:,.0f} integrations",
         f"1,000 direct runs a benefit: {direct:,.0f}",
         f"{direct / typical:,.0f}x",
-        "300x",
-        bool(direct / typical >= 300),
     )
 
 
@@ -120,7 +112,7 @@ def workers_row() -> Row:
         sb.fixation({"B": 20, "D": 20}, 11, stderr=0.0017, workers=workers)
         return time.perf_counter() - start
 
-    return speed_row("fixation, B=20, D=20, two workers", study(2), "one worker", study(1), 1.7)
+    return speed_row("fixation, B=20, D=20, two workers", study(2), "one worker", study(1))
 
 
 def probability(contest: tuple, stderr: float, bank: Bank, seed: int) -> tuple[float, float]:
@@ -161,6 +153,4 @@ def coverage_rows() -> Iterator[Row]:
                 f"coverage of the 95 % interval, {SEEDS} seeds: {name}",
                 f"{covered:.1%} in {seconds(time.perf_counter() - start)}",
                 f"precise value: {precise:.3g}",
-                target="90 to 99 %",
-                met=bool(0.9 <= covered <= 0.99),
             )

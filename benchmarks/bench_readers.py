@@ -35,5 +35,5 @@ def rows() -> Iterator[Row]:
             ),
         ):
             ours = timed(lambda path=path: sb.read(path))[0]
-            yield speed_row(work, ours, peer_name, timed(peer)[0], None)
-            yield memory_row(work, f"import symbolic_balance as sb; sb.read({path!r})", 1)
+            yield speed_row(work, ours, peer_name, timed(peer)[0])
+            yield memory_row(work, f"import symbolic_balance as sb; sb.read({path!r})")

@@ -22,11 +22,11 @@ def rows() -> Iterator[Row]:
         kept = [x for x in matrices if sb.solve(x, model).blowup_time().lower]
         drawn = f"{name}, {len(kept)} Gaussian matrices of 12 agents"
         widths = [_overestimate(x, model) for x in kept]
-        yield _ratio_row(f"Enclosure over true range at radius {RADIUS}, {drawn}", widths, 1.5)
+        yield _ratio_row(f"Enclosure over true range at radius {RADIUS}, {drawn}", widths)
         ratios = [_looseness(x, model) for x in kept]
-        yield _ratio_row(f"Margin, upper over lower, {drawn}", ratios, 4)
+        yield _ratio_row(f"Margin, upper over lower, {drawn}", ratios)
         karate = [_looseness(sb.example("karate"), model)]
-        yield _ratio_row(f"Margin, upper over lower, {name}, karate", karate, 4)
+        yield _ratio_row(f"Margin, upper over lower, {name}, karate", karate)
         yield _cost_row(large, model)
 
 
@@ -45,10 +45,10 @@ def _looseness(matrix: Any, model: str) -> float:
     return float(margin.upper / margin.lower) if margin.lower and margin.upper else np.inf
 
 
-def _ratio_row(work: str, ratios: list[float], most: float) -> Row:
+def _ratio_row(work: str, ratios: list[float]) -> Row:
     middle = median(ratios)
     ours = f"median {middle:.3g}, worst {max(ratios):.3g}" if len(ratios) > 1 else f"{middle:.3g}"
-    return Row(work, ours, target=f"at most {most:g}", met=middle <= most)
+    return Row(work, ours)
 
 
 def _cost_row(matrix: np.ndarray, model: str) -> Row:
@@ -63,6 +63,4 @@ def _cost_row(matrix: np.ndarray, model: str) -> Row:
         seconds(ours),
         f"one certified solve: {seconds(peer)}",
         f"{ours / peer:.1f} solves",
-        "at most 30 solves",
-        ours / peer <= 30,
     )

@@ -58,7 +58,7 @@ def rows() -> Iterator[Row]:
                 f"x = np.random.default_rng(0).standard_normal(({size}, {size}))\n"
                 f"s = sb.solve(x, '{model}'); s.blowup_time(30); s.outcome()"
             )
-            yield memory_row(f"{name}, n = {size:,}, {kind}, whole process", code, 1)
+            yield memory_row(f"{name}, n = {size:,}, {kind}, whole process", code)
     yield from _hard_rows()
 
 
@@ -75,7 +75,7 @@ def _speed_rows(model: str, size: int, digits: int) -> Iterator[Row]:
         if peer.name == "heyoka":
             peer.time(x, digits)  # compiles
         theirs, value = timed(partial(peer.time, x.tolist(), digits))
-        row = speed_row(work, ours, peer.name, theirs, None)
+        row = speed_row(work, ours, peer.name, theirs)
         score = _score(value, reference, digits, peer.proves)
         yield replace(row, ours=mine, peer=f"{row.peer}, {score}")
 

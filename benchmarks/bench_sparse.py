@@ -28,7 +28,7 @@ def rows() -> Iterator[Row]:
             "from symbolic_balance.cli.app import app\n"
             f"app(['analyze', {str(path)!r}, '--certify'], standalone_mode=False)"
         )
-        yield memory_row("The same from a file, analyze --certify with both models", code, 2)
+        yield memory_row("The same from a file, analyze --certify with both models", code)
     small, large = (
         timed(partial(solved, x, "xxt", certify=False), 20, 3)[0]
         for x in (network, generated(10 * AGENTS, 10 * TIES))

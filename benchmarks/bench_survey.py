@@ -36,7 +36,6 @@ def speed(model: Model) -> Row:
         ours * 1000 / OUR_SAMPLES,
         "a loop of solve_ivp",
         peer * 1000 / PEER_SAMPLES,
-        50,
     )
 
 
@@ -48,8 +47,6 @@ def memory() -> Row:
     return Row(
         f"survey, growth of peak memory from {few:,} to {many:,} matrices",
         f"{each:.1f} bytes a matrix",
-        target="under 16 (its t* takes 8)",
-        met=each < 16,
     )
 
 

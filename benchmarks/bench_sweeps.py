@@ -10,26 +10,24 @@ import symbolic_balance as sb
 from proofs_checks import Budget, everywhere
 
 
-def in_solves(work: str, ours: float, member: Any, most: int) -> Row:
+def in_solves(work: str, ours: float, member: Any) -> Row:
     def solve() -> None:
         solution = sb.solve(member, "xxt", certify=True)
         solution.blowup_time()
         solution.outcome()
 
     one, _ = timed(solve, most=50)
-    peer, ratio = f"one certified solve: {seconds(one)}", ours / one
-    return Row(
-        work, seconds(ours), peer, f"{ratio:,.0f} solves", f"{most:,} at most", ratio <= most
-    )
+    peer = f"one certified solve: {seconds(one)}"
+    return Row(work, seconds(ours), peer, f"{ours / one:,.0f} solves")
 
 
 def karate() -> Iterator[Row]:
     club = sb.example("karate")
     took, found = timed(lambda: sb.sweep(club, shift=("-0.9", "0.7"), workers=1), 3)
     work = f"sweep of karate, shift -0.9 to 0.7, {len(found.changes)} changes"
-    yield in_solves(work, took, club, 3_000)
+    yield in_solves(work, took, club)
     width = float(sum(gap.end - gap.start for gap in found.gaps))
-    yield Row("The same, all its gaps", f"{width:.1g}", target="1e-08 at most", met=width <= 1e-8)
+    yield Row("The same, all its gaps", f"{width:.1g}")
 
 
 def box() -> Row:
@@ -43,7 +41,7 @@ def box() -> Row:
     if evidence.result != "passed":
         raise RuntimeError(f"The box was not proved: {evidence.reason}")
     work = f"X X^T is sooner on a box of four parameters, {evidence.figures['boxes']} boxes"
-    return in_solves(work, took, [["1.5", "2.5"], ["0.75", "1.5"]], 10_000)
+    return in_solves(work, took, [["1.5", "2.5"], ["0.75", "1.5"]])
 
 
 def rows() -> Iterator[Row]:

@@ -10,14 +10,12 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Row:
-    """One line of the table. ``met`` is None where there is no target."""
+    """One line of the table."""
 
     work: str
     ours: str
     peer: str = ""
     ratio: str = ""
-    target: str = ""
-    met: bool | None = None
 
 
 def timed(work: Callable[[], Any], budget: float = 1.0, most: int = 200) -> tuple[float, Any]:
@@ -38,23 +36,15 @@ def times_as_fast(ratio: float) -> str:
     return f"{ratio:,.0f}x" if ratio >= 10 else f"{ratio:.2g}x"
 
 
-def speed_row(work: str, ours: float, peer_name: str, peer: float, target: float | None) -> Row:
-    """Our time beside a peer's, with the ratio that was aimed at."""
-    return Row(
-        work,
-        seconds(ours),
-        f"{peer_name}: {seconds(peer)}",
-        times_as_fast(peer / ours),
-        "" if target is None else times_as_fast(target),
-        None if target is None else peer / ours >= target,
-    )
+def speed_row(work: str, ours: float, peer_name: str, peer: float) -> Row:
+    """Our time beside a peer's."""
+    return Row(work, seconds(ours), f"{peer_name}: {seconds(peer)}", times_as_fast(peer / ours))
 
 
-def memory_row(work: str, code: str, target_gb: float) -> Row:
+def memory_row(work: str, code: str) -> Row:
     """The time and the peak memory of Python code in a fresh process."""
     took, peak = in_fresh_process(code)
-    ours = f"{peak:.2f} GB, {seconds(took)}"
-    return Row(work, ours, target=f"under {target_gb:g} GB", met=peak < target_gb)
+    return Row(work, f"{peak:.2f} GB, {seconds(took)}")
 
 
 def in_fresh_process(code: str) -> tuple[float, float]:

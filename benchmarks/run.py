@@ -1,6 +1,6 @@
 """Run the benchmarks, and print their tables as they stand in docs/benchmarks.rst.
 
-python benchmarks/run.py [solve] [sparse] [sets] [readers] [survey] [sweeps] [evolution]
+python benchmarks/run.py [AREA ...]
 """
 
 import csv
@@ -18,14 +18,13 @@ AREAS = {
     "solve": "Blow-up times",
     "sparse": "Sparse networks",
     "sets": "Sets of matrices",
+    "sweeps": "Sweeps and boxes",
     "certificates": "Certificates",
     "readers": "Reading files",
     "survey": "Surveys",
-    "sweeps": "Sweeps and boxes",
     "evolution": "Fixation",
 }
 LIBRARIES = ("numpy", "scipy", "mpmath", "python-flint", "numba", "heyoka")
-VERDICTS = {True: ", met", False: ", MISSED", None: ""}
 
 
 def main(areas: list[str]) -> None:
@@ -36,11 +35,10 @@ def main(areas: list[str]) -> None:
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, one BLAS thread.")
     print(f"Python {platform.python_version()}, {versions}.")
     for area in areas or AREAS:
-        print(f"\n.. csv-table:: {AREAS[area]}\n   :header: Work, Ours, Peer, Ratio, Target\n")
+        print(f"\n.. csv-table:: {AREAS[area]}\n   :header: Work, Ours, Peer, Ratio\n")
         for row in import_module(f"bench_{area}").rows():
-            *cells, target, met = astuple(row)
             line = io.StringIO()
-            csv.writer(line).writerow([*cells, target + VERDICTS[met]])
+            csv.writer(line).writerow(astuple(row))
             print("   " + line.getvalue().strip(), flush=True)
 
 

@@ -22,7 +22,11 @@ from symbolic_balance.symbolic.algebra.root_expressions import (
     square_root,
     stable_roots,
 )
-from symbolic_balance.symbolic.algebra.signs import is_always_positive, is_never_negative, is_never_zero
+from symbolic_balance.symbolic.algebra.signs import (
+    is_always_positive,
+    is_never_negative,
+    is_never_zero,
+)
 from symbolic_balance.symbolic.algebra.spectrum import commute, distinct_factors, split
 
 _COUNTING_BITS = 64  # Arb raises the precision itself until the roots are isolated
