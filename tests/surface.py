@@ -22,12 +22,15 @@ PACKAGES = (
     "symbolic_balance.integration",
     "symbolic_balance.solutions",
     "symbolic_balance.surveys",
+    "symbolic_balance.sweeps",
     "symbolic_balance.symbolic",
     "symbolic_balance.testing",
     "proofs_checks",
 )
 COMMANDS = (
     "analyze --example random --json",
+    "analyze --example random --radius 0.001 --margin --json",
+    "sweep --example random --shift=0,0.1 --workers 1 --json",
     "derive jordan --size 2 --json",
     "verify theorem-1 lemma-1 --examples 2 --workers 1 --json",
     "survey --size 3 --samples 20 --workers 1 --json",
