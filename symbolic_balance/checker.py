@@ -112,6 +112,12 @@ def items(value: Any, name: str, kind: type, least: int, most: int) -> list[Any]
     return value
 
 
+def limit(value: Any, name: str, most: int) -> None:
+    """A list that is only too long is past the limits, and not malformed."""
+    fits = type(value) is not list or len(value) <= most
+    require(fits, f"there are over {most:,} {name}", TooLarge)
+
+
 def natural(digits: str) -> int:
     """int(digits), in pieces, since Python limits the length that it converts at once."""
     value = 0
@@ -241,6 +247,7 @@ def check_polynomial(y: Matrix, witness: Any, bounds: list[Fraction], signs: lis
         afford(n * n, length(factor), length(cofactor))
     else:
         ends, [cuts] = [], fields(witness, "the witness for never", "cuts")
+    limit(cuts, "cuts", MAX_CUTS)
     cuts = numbers(cuts, "the cuts", 0, MAX_CUTS)
     bits = length(cuts + ends)
     afford((len(cuts) + 3) * n * n, n * bits, n * max(map(length, y)) + bits)
@@ -423,6 +430,7 @@ def check(document: Any) -> None:
     known = type(document.get("version")) is int and document["version"] == VERSION
     require(known, f"this checker reads version {VERSION} only", Malformed)
     *_, agents, rows, claims = fields(document, "the file", "format version agents matrix claims")
+    limit(agents, "agents", MAX_AGENTS)
     n = len(items(agents, "agents", str, 1, MAX_AGENTS))
     require(len(set(agents)) == n, "two agents have the same label", Malformed)
     rows = [items(row, "a row", str, n, n) for row in items(rows, "matrix", list, n, n)]

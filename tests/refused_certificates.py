@@ -133,7 +133,7 @@ BAD_WITNESSES = listed(
     ("a short vector", definite(PLAIN, AROUND_PLAIN, [1]), "a list of 2 items"),
     ("a long vector", definite(PLAIN, AROUND_PLAIN, [1, 1, 1]), "a list of 2 items"),
     ("a fraction in a factor", root(TWO, "0.4 0.6", "1 -2/7", "1 -1"), "must be whole"),
-    ("too many cuts", never("-1", "1 " * 1001), "0 to 1000 items"),
+    ("null for cuts", document("-1", "x2", None, {"cuts": None}), "0 to 1000 items"),
 )
 
 
@@ -158,7 +158,6 @@ MALFORMED = listed(
     ("an unknown model", with_claim(model=["x2"]), "x2 or xxt"),
     ("one bound", with_claim(upper=None), "only text"),
     ("no agents", GOOD | {"agents": [], "matrix": []}, "1 to 80 items"),
-    ("too many agents", never(filled(81, "0")), "1 to 80 items"),
     ("text for a list", GOOD | {"agents": "ab"}, "1 to 80 items"),
     ("one label twice", GOOD | {"agents": ["a", "a"]}, "same label"),
     ("a label too many", GOOD | {"agents": ["a", "b", "c"]}, "a list of 3 items"),
@@ -179,6 +178,8 @@ _SLOW = "would take too long"
 _PRIMES = " ".join(f"1/{2**61 - 1 + 2 * k}{'7' * 2_000}" for k in range(12))
 OVERSIZED = listed(
     ("a long file", _TEXT + b" " * 4_000_000, "over 4,000,000 bytes"),
+    ("too many agents", never(filled(81, "0")), "over 80 agents"),
+    ("too many cuts", never("-1", "1 " * 1001), "over 1,000 cuts"),
     ("a huge exponent", with_entry("1e150000"), "too many digits"),
     ("a tiny bound", with_claim(lower="1e-150000"), "too many digits"),
     ("many large exponents", never(filled(2, "1e90000")), "too many digits"),
