@@ -466,10 +466,11 @@ def statement(document: Any) -> list[str]:
             continue
         lines.append("  X/|X| then tends to a matrix of rank one, which is positive within each")
         lines.append("  of these sides and negative between them.")
+        empty = "nobody" if all(claim["signs"]) else "no agent is claimed to be on it"
         for sign, name in ((1, "One side"), (-1, "Other side"), (0, "Nothing is claimed about")):
             members = [repr(a) for a, s in zip(agents, claim["signs"], strict=True) if s == sign]
             if members or sign:
-                lines.append(f"  {name}: {', '.join(members) or 'nobody'}")
+                lines.append(f"  {name}: {', '.join(members) or empty}")
     return lines
 
 

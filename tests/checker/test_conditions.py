@@ -70,7 +70,9 @@ def test_the_statement_says_what_is_claimed_and_no_more(checker):
     sided = said(files.with_claim(signs=[-1, 0]))
     assert "1,4 1,1 SHA-256" in sided
     assert "X' = X X: The solution first blows up at a time t* with 0.33 <= t* <= 0.34" in sided
-    assert sided.endswith("One side: nobody Other side: 'a0' Nothing is claimed about: 'a1'")
+    assert sided.endswith("Other side: 'a0' Nothing is claimed about: 'a1'")
+    assert "One side: no agent is claimed to be on it" in sided  # a1 might be
+    assert said(files.GOOD).endswith("One side: 'a0', 'a1' Other side: nobody")
     plain = said(files.never(files.filled(13, "0")))
     assert "certificate: SHA-256" in plain
     assert plain.endswith("all t >= 0. Nothing is claimed about the sides of the agents.")
