@@ -7,7 +7,7 @@ import pytest
 import scipy.stats
 import sympy
 from families import FAMILIES
-from hypothesis import find, given, settings
+from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
 import symbolic_balance as sb
@@ -51,7 +51,8 @@ def test_the_largest_size_can_be_drawn(family):
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_shrinks_to_a_small_readable_matrix(family):
-    x = find(family(), lambda x: np.abs(x - np.diag(np.diag(x))).max() >= 1)
+    quick = settings(max_examples=2000, phases=(Phase.generate, Phase.shrink))
+    x = find(family(), lambda x: np.abs(x - np.diag(np.diag(x))).max() >= 1, settings=quick)
     assert len(x) == 2
     assert np.abs(x).max() <= 4
     assert np.count_nonzero(x % 1) <= (family is testing.nearly_degenerate_matrices)
