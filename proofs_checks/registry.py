@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack
 from importlib import import_module
 
@@ -11,7 +11,7 @@ from proofs_checks.framework.evidence import DEFAULT_EXAMPLES, STAGE, Budget, Ev
 from symbolic_balance.errors import InputError
 from symbolic_balance.evolution import Bank
 from symbolic_balance.support.parallel import MAX_WORKERS, Pool
-from symbolic_balance.support.progress import Progress, as_progress, silent
+from symbolic_balance.support.progress import Progress, as_progress, closing_bar_at_each, silent
 from symbolic_balance.support.scalars import as_count
 from symbolic_balance.support.text import quoted
 
@@ -110,7 +110,7 @@ def verify(
         as_count(workers, "workers", 1, MAX_WORKERS)
     if not isinstance(bank, Bank | None):
         raise InputError(f"bank must be a Bank, such as Bank(store=...), not {quoted(bank)}.")
-    return _verdicts(chosen, budget, workers, bank)
+    return closing_bar_at_each(_verdicts(chosen, budget, workers, bank))
 
 
 def chosen_ids(names: Iterable[str] | str | None) -> list[str]:
@@ -122,7 +122,7 @@ def chosen_ids(names: Iterable[str] | str | None) -> list[str]:
 
 def _verdicts(
     ids: list[str], budget: Budget, workers: int | None, bank: Bank | None
-) -> Iterator[Verdict]:
+) -> Generator[Verdict, None, None]:
     """Algebra stays on this machine: a cluster's threads would share sympy's and flint's state.
 
     A statistical claim runs in this process, and its bank spreads the generations.

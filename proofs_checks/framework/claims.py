@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -20,8 +19,9 @@ from proofs_checks.framework.evidence import (
 from proofs_checks.framework.verdict_text import full_text
 from symbolic_balance.errors import InputError
 from symbolic_balance.support.interrupts import lasting_interrupts
-from symbolic_balance.support.progress import Progress, as_progress, silent
+from symbolic_balance.support.progress import Progress, as_progress, closes_bar, silent
 from symbolic_balance.support.text import listed, quoted
+from symbolic_balance.support.warning import warn
 
 Status = Literal["holds", "corrected", "failed", "inconclusive"]
 Checks = Callable[..., Iterable[Check]]
@@ -66,6 +66,7 @@ class Claim:
             errata=(),
         )
 
+    @closes_bar
     def check(
         self,
         *,
@@ -86,7 +87,7 @@ class Claim:
         try:
             return verdict_on(self, budget)
         except Interrupted as interrupt:
-            warnings.warn("The check was interrupted, so its verdict is partial.", stacklevel=2)
+            warn("The check was interrupted, so its verdict is partial.")
             skipped = Evidence("undecided", "no check", reason="the work was interrupted")
             return Verdict(self, interrupt.evidence, (skipped,) * len(self.errata))
 

@@ -22,9 +22,10 @@ from symbolic_balance.evolution.population import (
 )
 from symbolic_balance.evolution.results import Fixation, FixationPoint
 from symbolic_balance.evolution.settings import Settings, as_settings
-from symbolic_balance.support.progress import Progress, as_progress, silent
+from symbolic_balance.support.progress import Progress, as_progress, closes_bar, silent
 
 
+@closes_bar
 def fixation(
     agents: Any,
     benefit: Any,

@@ -28,7 +28,7 @@ from symbolic_balance.evolution.population import (
 from symbolic_balance.evolution.probabilities import by_direct_runs
 from symbolic_balance.evolution.results import Threshold, ThresholdPoint
 from symbolic_balance.evolution.settings import Settings, as_settings
-from symbolic_balance.support.progress import Progress, as_progress, silent
+from symbolic_balance.support.progress import Progress, as_progress, closes_bar, silent
 
 DEFAULT_RANGE = (1, 20)  # times the cost, as in the paper
 
@@ -43,6 +43,7 @@ _ROOT_TOLERANCE = 1e-7  # relative
 _LINEAR = 0.1  # of b*: the largest error over which rho is straight enough to convert errors
 
 
+@closes_bar
 def threshold(
     size: Any,
     *,

@@ -17,11 +17,12 @@ from symbolic_balance.readers.detection import read_content
 from symbolic_balance.readers.memory.frames import is_frame, read_frame
 from symbolic_balance.readers.memory.graphs import is_graph, read_graph
 from symbolic_balance.readers.options import Reading
-from symbolic_balance.support.progress import Progress, as_progress, silent
+from symbolic_balance.support.progress import Progress, as_progress, closes_bar, silent
 
 __all__ = ["read"]
 
 
+@closes_bar
 def read(
     source: Any,
     *,

@@ -3,8 +3,6 @@
 Types are told by their attributes, so that none of their libraries has to be imported.
 """
 
-import inspect
-import warnings
 from os import PathLike
 from typing import Any
 
@@ -17,6 +15,7 @@ from symbolic_balance.readers.memory.frames import is_frame, read_frame
 from symbolic_balance.readers.memory.graphs import is_graph, read_graph
 from symbolic_balance.readers.options import Reading
 from symbolic_balance.support.text import quoted
+from symbolic_balance.support.warning import warn
 
 _HOW = "Each option is a keyword of read, whose result can be passed in place of the {}."
 
@@ -51,13 +50,5 @@ def _read_aloud(source: Any) -> LabelledMatrix:
             raise
         raise type(error)(f"{error} {_HOW.format(noun)}") from None
     if guesses := [note for note, routine in reading.notes.items() if not routine]:
-        warnings.warn(" ".join([*guesses, _HOW.format(noun)]), stacklevel=_callers_level())
+        warn(" ".join([*guesses, _HOW.format(noun)]))
     return matrix
-
-
-def _callers_level() -> int:
-    """How many frames up the user's own line is, so that each such line gets its warning."""
-    frame, level = inspect.currentframe(), 0
-    while frame and frame.f_globals.get("__name__", "").startswith("symbolic_balance."):
-        frame, level = frame.f_back, level + 1
-    return level

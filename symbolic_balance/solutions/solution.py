@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
@@ -29,10 +28,11 @@ from symbolic_balance.solutions.proved.route import NotProved
 from symbolic_balance.solutions.proved.start import Start
 from symbolic_balance.solutions.times import GUARD_DIGITS, BlowupTime
 from symbolic_balance.support.on_demand import from_report
-from symbolic_balance.support.progress import Progress, as_progress, silent
+from symbolic_balance.support.progress import Progress, as_progress, closes_bar, silent
 from symbolic_balance.support.result_matrix import ResultMatrix, check_mpmath_size
 from symbolic_balance.support.scalars import Exact, as_digits, as_entry, as_fraction
 from symbolic_balance.support.text import quoted
+from symbolic_balance.support.warning import warn
 
 if TYPE_CHECKING:
     from symbolic_balance.solutions.estimated.estimator import Estimator
@@ -95,6 +95,7 @@ def solve(
     return Solution(start, as_model(model), certify, as_progress(progress))
 
 
+@closes_bar
 class Solution:
     """One matrix under one model. :func:`solve` makes one.
 
@@ -145,7 +146,7 @@ class Solution:
         check_mpmath_size(self.matrix.size)
         limit, doubt = self._ask(lambda solver: solver.limit(digits))
         if doubt:
-            warnings.warn(doubt, stacklevel=2)
+            warn(doubt)
         return limit
 
     def at(self, time: Any, digits: int = 30) -> mpmath.matrix:
@@ -342,7 +343,7 @@ class Solution:
             from symbolic_balance.solutions.estimated.estimator import shortfall
 
             if doubt := shortfall(worst * EPSILON, digits):
-                warnings.warn(doubt, stacklevel=3)
+                warn(doubt)
         return result
 
 

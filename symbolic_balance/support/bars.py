@@ -2,16 +2,14 @@
 
 import sys
 import time
-import weakref
 from html import escape
-from types import FrameType
 from typing import Any
 
+from symbolic_balance.support.progress import OPEN_DISPLAYS
 from symbolic_balance.support.text import printable
 
 _SECONDS_BETWEEN_FRAMES = 0.1
 _SECONDS_BETWEEN_LOG_LINES = 10
-_PACKAGES = ("symbolic_balance", "proofs_checks")
 
 
 class Display:
@@ -35,6 +33,9 @@ class Display:
 
     def close(self) -> None:
         """The work has ended."""
+
+    def can_reopen(self) -> bool:
+        return False
 
     def line(self) -> str:
         if not self.total:
@@ -84,6 +85,11 @@ class NotebookDisplay(Display):
     def __init__(self) -> None:
         super().__init__()
         self._output: Any = None
+        self._cell = _shell().execution_count
+
+    def can_reopen(self) -> bool:
+        """An ended bar stays on the page, so the calls of one cell share it."""
+        return self._cell == _shell().execution_count
 
     def draw(self) -> None:
         self._show(self.done / self.total if self.total else 0, self.line())
@@ -103,52 +109,38 @@ class NotebookDisplay(Display):
             self._output.update(forms, raw=True)
 
 
+def _shell() -> Any:
+    return sys.modules["IPython"].get_ipython() if "IPython.display" in sys.modules else None
+
+
 def open_display(*, owns_terminal: bool) -> Display:
     """The display that suits where we run.
 
     A command owns the terminal: its bar moves by itself, and what it prints goes above the bar.
     A library call starts no thread, and leaves the caller's streams and cursor as they are.
     """
-    shell = sys.modules["IPython"].get_ipython() if "IPython.display" in sys.modules else None
-    if hasattr(shell, "kernel") and not owns_terminal:
+    if hasattr(_shell(), "kernel") and not owns_terminal:
         return NotebookDisplay()
     return TerminalDisplay(owns_terminal) if sys.stderr and sys.stderr.isatty() else Display()
 
 
 class Bar:
-    """``progress=True``: a display that lasts as long as the user's call into the package.
-
-    A Solution works whenever it is asked, and most work cannot tell which of its reports is the
-    last. So the display is held by the frame of the outermost call, and closes when that goes.
-    """
+    """``progress=True``: draws on the display of the user's present call into the package."""
 
     def __init__(self) -> None:
-        self._drawn = -float("inf")
+        self._drawn, self._log = -float("inf"), Display()
+        self._latest = self._log
 
     def __call__(self, stage: str, done: float, total: float) -> None:
         now = time.monotonic()
         if now - self._drawn < _SECONDS_BETWEEN_FRAMES:
             return
         self._drawn = now
-        held = _outermost_call().f_locals
-        if _Lease.NAME not in held:
-            held[_Lease.NAME] = _Lease()
-        held[_Lease.NAME].display(stage, done, total)
-
-
-class _Lease:
-    NAME = "<progress bar>"  # no variable can have it
-
-    def __init__(self) -> None:
-        self.display = open_display(owns_terminal=False)
-        weakref.finalize(self, self.display.close)
-
-
-def _outermost_call() -> FrameType:
-    outermost = sys._getframe(1)
-    frame = outermost.f_back
-    while frame is not None:
-        if str(frame.f_globals.get("__name__")).partition(".")[0] in _PACKAGES:
-            outermost = frame
-        frame = frame.f_back
-    return outermost
+        if (displays := OPEN_DISPLAYS.get()) is None:  # nothing would close a bar
+            self._log(stage, done, total)
+            return
+        if not displays:
+            if not self._latest.can_reopen():
+                self._latest = open_display(owns_terminal=False)
+            displays.append(self._latest)
+        displays[0](stage, done, total)

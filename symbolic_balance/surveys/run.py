@@ -14,7 +14,7 @@ import numpy as np
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.models import Model, as_models
 from symbolic_balance.support.parallel import Pool
-from symbolic_balance.support.progress import Progress, as_progress, silent
+from symbolic_balance.support.progress import Progress, as_progress, closes_bar, silent
 from symbolic_balance.support.scalars import as_count, as_fraction
 from symbolic_balance.support.text import quoted
 from symbolic_balance.surveys.batches import decide, decide_each
@@ -44,6 +44,7 @@ class _Task:
     count: int
 
 
+@closes_bar
 def survey(
     sizes: int | Iterable[int],
     *,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import deque
 from collections.abc import Mapping
 from fractions import Fraction
@@ -11,9 +10,10 @@ from typing import Any
 from symbolic_balance.errors import InputError
 from symbolic_balance.models import as_model
 from symbolic_balance.support.parallel import Pool
-from symbolic_balance.support.progress import Progress, as_progress, silent
+from symbolic_balance.support.progress import Progress, as_progress, closes_bar, silent
 from symbolic_balance.support.scalars import as_fraction
 from symbolic_balance.support.text import quoted
+from symbolic_balance.support.warning import warn
 from symbolic_balance.sweeps.bisection import DEFAULT_BUDGET, Bisection, as_budget
 from symbolic_balance.sweeps.cells import Examiner, Patch
 from symbolic_balance.sweeps.family import as_family
@@ -26,6 +26,7 @@ _TOLERANCES = {1: Fraction(1, 10**11), 2: Fraction(1, 128)}
 _FINEST = Fraction(1, 10**15)  # the proofs are in doubles
 
 
+@closes_bar
 def sweep(
     family: Any,
     ranges: Mapping[Any, Any] | None = None,
@@ -87,10 +88,9 @@ def sweep(
     if search.stopped:
         cause = "was interrupted" if search.stopped == "interrupted" else "used up its budget"
         remedy = "" if search.stopped == "interrupted" else " Raise the budget or the tolerance."
-        warnings.warn(
+        warn(
             f"The sweep {cause} after {search.examined:,} boxes. Its pieces are proved, and "
-            f"{100 * float(found.unproved):.3g} % is left in gaps.{remedy}",
-            stacklevel=2,
+            f"{100 * float(found.unproved):.3g} % is left in gaps.{remedy}"
         )
     return found
 

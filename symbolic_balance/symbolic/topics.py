@@ -8,7 +8,7 @@ from symbolic_balance.errors import InputError
 from symbolic_balance.models import EQUATIONS, Model, as_model
 from symbolic_balance.readers.objects import as_matrix
 from symbolic_balance.support.on_demand import from_report
-from symbolic_balance.support.progress import Progress, as_progress, silent
+from symbolic_balance.support.progress import Progress, as_progress, closes_bar, silent
 from symbolic_balance.support.scalars import as_count
 from symbolic_balance.support.text import quoted
 from symbolic_balance.support.turns import sympy_turn
@@ -57,6 +57,7 @@ TOPICS = {
 }
 
 
+@closes_bar
 @sympy_turn()
 def derive(
     subject: Any,

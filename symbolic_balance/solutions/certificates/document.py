@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import decimal
 import json
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
@@ -23,6 +22,7 @@ from symbolic_balance.solutions.solution import Solution, solve
 from symbolic_balance.support.progress import Progress, silent
 from symbolic_balance.support.scalars import as_count, as_digits
 from symbolic_balance.support.text import listed
+from symbolic_balance.support.warning import warn
 
 MAX_CLAIMED_DIGITS = 10_000
 _MAX_WITNESS_DIGITS = 45_000  # with its exponent, such a time is still within the checker's limit
@@ -147,10 +147,9 @@ def _claim(head: Document, solution: Solution, digits: int) -> Document:
             return _witnessed(head, solution, claim | {"signs": signs}, digits)
         except (checker.TooLarge, UndecidedError):
             without_signs = _witnessed(head, solution, claim | {"signs": None}, digits)
-            warnings.warn(
+            warn(
                 f"The sides under {EQUATIONS[solution.model]} are left out of the certificate: "
-                "they need more precision than the checker allows.",
-                stacklevel=5,
+                "they need more precision than the checker allows."
             )
             return without_signs
     return _witnessed(head, solution, claim | {"signs": None}, digits)

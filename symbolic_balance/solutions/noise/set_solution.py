@@ -15,7 +15,7 @@ from symbolic_balance.solutions.noise.witnesses import only_some_blow_up
 from symbolic_balance.solutions.outcome import Outcome, outcome_of
 from symbolic_balance.solutions.sets.enclosure import Enclosure, Trouble, enclose
 from symbolic_balance.solutions.solution import Solution
-from symbolic_balance.support.progress import Progress, silent
+from symbolic_balance.support.progress import Progress, closes_bar, silent
 from symbolic_balance.support.scalars import MAX_DIGITS, as_digits
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ _UNDECIDED = (
 )
 
 
+@closes_bar
 class SetSolution(Solution):
     """Every matrix of a set, under one model. :func:`solve` makes one for a radius or intervals.
 
