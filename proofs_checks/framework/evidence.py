@@ -78,11 +78,12 @@ class Evidence:
     def to_json(self) -> dict[str, Any]:
         """This evidence as plain dictionaries, lists, text and numbers."""
         found = self.counterexample is not None
+        covers = self.kind in PROOFS and "tolerance" not in self.figures
         return {
             "kind": self.kind,
             "what": self.what,
             "result": self.result,
-            "proof": self.result == "passed" and self.kind in PROOFS,
+            "proof": self.result == "passed" and covers,
             "scope": self.scope,
             **self.figures,
             "reason": self.reason,

@@ -1,6 +1,7 @@
 """The answer of a test on one example: true, or false with a reason."""
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,9 @@ from symbolic_balance.support.text import quoted
 DEFAULT_TOLERANCE = 1e-6
 
 Test = Callable[[Any], Any]
+
+# The loosest tolerance of `agree` in the present search, whose pass is then no proof.
+LOOSEST: ContextVar[float | None] = ContextVar("loosest tolerance", default=None)
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ def agree(what: str, found: Any, claimed: Any, *, tolerance: float = DEFAULT_TOL
     >>> agree("t*", 0.5, 2).reason
     't* is 0.5, where the statement gives 2'
     """
+    LOOSEST.set(max(float(tolerance), LOOSEST.get() or 0))
     found, claimed = np.asarray(found, dtype=float), np.asarray(claimed, dtype=float)
     if np.isnan(found).any() or np.isnan(claimed).any():
         raise ArithmeticError(f"{what} is not a number")

@@ -13,7 +13,7 @@ import numpy as np
 from proofs_checks.framework.draws import Draw, drawn
 from proofs_checks.framework.evidence import STAGE, Budget, Check, Evidence, Result, counted
 from proofs_checks.framework.examples import as_text
-from proofs_checks.framework.findings import Test, judge
+from proofs_checks.framework.findings import LOOSEST, Test, judge
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix
 
@@ -28,8 +28,12 @@ Failure = tuple[Result, str | None, Any]  # with its reason and its example
 
 
 def exhaustive(what: str, cases: Iterable[Any], test: Test) -> Check:
-    """Test every member of a finite set, which ``what`` should name. Put small cases first."""
-    return Check("exhaustive", what, lambda _: _each(cases, test, "exhaustive search"))
+    """Test every member of a finite set, which ``what`` should name. Put small cases first.
+
+    A pass is called a proof, unless the test uses :func:`agree`. For other tests that round, use
+    :func:`instances`.
+    """
+    return Check("exhaustive", what, lambda _: _exhaust(cases, test))
 
 
 def instances(what: str, cases: Iterable[Any], test: Test) -> Check:
@@ -70,6 +74,18 @@ class _Undecided:
         if evidence.result != "passed":
             return evidence
         return replace(evidence, result="undecided", reason=self._reason)
+
+
+def _exhaust(cases: Iterable[Any], test: Test) -> Evidence:
+    before = LOOSEST.set(None)
+    try:
+        evidence, tolerance = _each(cases, test, "exhaustive search"), LOOSEST.get()
+    finally:
+        LOOSEST.reset(before)
+    if tolerance is None:
+        return evidence
+    scope = f"{evidence.scope}, in doubles to {tolerance:g}"
+    return replace(evidence, scope=scope, figures={**evidence.figures, "tolerance": tolerance})
 
 
 def _each(cases: Iterable[Any], test: Test, name: str) -> Evidence:

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import strategies as st
 
 import symbolic_balance as sb
-from proofs_checks import Budget, Erratum, claim, exhaustive, instances, interval, sampled
+from proofs_checks import Budget, Erratum, agree, claim, exhaustive, instances, interval, sampled
 from proofs_checks.framework.verdict_text import summary
 
 
@@ -19,6 +19,15 @@ def undecided_if(condition, answer=True):
     if condition:
         raise sb.UndecidedError("too close to tell")
     return answer
+
+
+def test_a_search_that_compares_doubles_is_no_proof():
+    close = exhaustive("digits", range(10), lambda n: agree("n", n + 1e-9, n) and n >= 0)
+    exact = exhaustive("digits", range(10), lambda n: n >= 0)
+    verdict = claim("mine", "A statement.")(lambda: [close, exact]).check()
+    first, second = verdict.to_json()["evidence"]
+    assert (first["result"], first["proof"], first["tolerance"]) == ("passed", False, 1e-6)
+    assert second["proof"] and str(verdict).count("Proved") == 1
 
 
 @pytest.mark.parametrize("search", [exhaustive, instances])
