@@ -62,6 +62,13 @@ def test_every_flag_is_in_the_reference():
         assert [flag for flag in flags if flag not in REFERENCE] == [], name
 
 
+def test_the_help_cuts_off_no_summary():
+    # On a terminal of 80 columns, the help is 78 wide.
+    lines = CliRunner().invoke(app, ["--help"], terminal_width=78).stdout.splitlines()
+    for name, command in typer.main.get_command(app).commands.items():
+        assert [name, *command.help.splitlines()[0].split()] in map(str.split, lines)
+
+
 def test_every_public_name_is_in_the_reference():
     for name in [*sb.__all__, *sb.testing.__all__]:
         assert re.search(rf"\b{name}\b", REFERENCE), name

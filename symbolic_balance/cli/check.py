@@ -24,7 +24,7 @@ def check(
         ),
     ] = None,
 ) -> None:
-    """Check a certificate, with code that shares nothing with the solver."""
+    """Check a certificate, independently of the solver."""
     from symbolic_balance import checker
 
     if certificate is None and write_checker is None:

@@ -55,7 +55,7 @@ def derive(
     *,
     how: dict[str, Any],
 ) -> None:
-    """Derive a closed form step by step, for a topic or for your matrix."""
+    """Derive a closed form step by step, for a topic or a matrix."""
     from symbolic_balance.symbolic.algebra.substitution import CheckFailedError
     from symbolic_balance.symbolic.topics import TOPICS
 
