@@ -48,7 +48,7 @@ class Members(StandIn):
     def __len__(self) -> int:
         return len(self.labels)
 
-    def __iter__(self) -> Iterator[list[Quantity]]:
+    def __iter__(self) -> Iterator[Row]:
         return (self[row] for row in range(len(self)))
 
     def __getitem__(self, where: Any) -> Any:
@@ -57,10 +57,12 @@ class Members(StandIn):
             places = self._family.index[tuple(map(operator.index, parts))]
         except TypeError:
             self._trial.unavailable("a slice of X0")
-        return [self._entry(place) for place in places] if places.ndim else self._entry(places)
+        if places.ndim:
+            return Row(self._trial, [self._entry(place) for place in places])
+        return self._entry(places)
 
-    def __bool__(self) -> bool:
-        return self._refuse()
+    # Python would look for a number among the rows, and never find it.
+    __bool__ = __contains__ = StandIn._refuse
 
     def _entry(self, place: int) -> Quantity:
         if place not in self._entries:
@@ -91,6 +93,25 @@ class Members(StandIn):
             found = solve(member, model, certify=True) if member else enclose(self._set, model)
             self._solutions[model] = Solutions(self._trial, found, self.labels)
         return self._solutions[model]
+
+
+class Row(StandIn):
+    """No list, which would answer ``row != 0`` or ``2 * row`` as no array or sympy Matrix does."""
+
+    _name = "a row of X0"
+
+    def __init__(self, trial: Trial, entries: list[Quantity]) -> None:
+        super().__init__(trial)
+        self._entries = entries
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __getitem__(self, where: Any) -> Any:
+        found = self._entries[where]
+        return Row(self._trial, found) if isinstance(where, slice) else found
+
+    __bool__ = StandIn._refuse
 
 
 class Solutions(StandIn):

@@ -15,7 +15,7 @@ from flint import arb
 from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.errors import InputError, UndecidedError
 from symbolic_balance.solutions.times import BlowupTime
-from symbolic_balance.support.scalars import Exact, as_entry
+from symbolic_balance.support.scalars import Exact, Interval, as_entry
 from symbolic_balance.support.text import quoted
 from symbolic_balance.sweeps.forms import BITS, Form, Undefined
 from symbolic_balance.sweeps.formulas import Forms, power, require_formulas
@@ -63,7 +63,9 @@ class StandIn:
     """Has only what is listed in a subclass. Python's defaults would answer for no member."""
 
     _name: str
-    __array_ufunc__ = None  # so that numpy's numbers leave an operation to us
+    # With these, the numbers of numpy and sympy leave an operation to us.
+    __array_ufunc__ = None
+    __sympy__ = False
 
     def __init__(self, trial: Trial) -> None:
         self._trial = trial
@@ -80,10 +82,8 @@ class StandIn:
     __add__ = __sub__ = __mul__ = __truediv__ = __matmul__ = __pow__ = __neg__ = _refuse
     __radd__ = __rsub__ = __rmul__ = __rtruediv__ = __rmatmul__ = __rpow__ = _refuse
     __lt__ = __le__ = __gt__ = __ge__ = __abs__ = __setitem__ = __reduce_ex__ = _refuse
-
-    def _sympy_(self) -> NoReturn:
-        """Makes sympy's numbers leave an operation to us."""
-        raise sympy.SympifyError(self._name)
+    __mod__ = __floordiv__ = __divmod__ = __pos__ = __trunc__ = _refuse
+    __rmod__ = __rfloordiv__ = __rdivmod__ = _refuse
 
     def __repr__(self) -> str:
         return f"<{self._name} on a box>"
@@ -159,6 +159,8 @@ class Quantity(StandIn):
             return Time(trial, Form.exactly(0))
         try:
             entry = as_entry(other)
+            if isinstance(entry, Interval):
+                trial.unavailable(f"an interval beside {self._name}")
             if not isinstance(entry, Exact):
                 require_formulas([entry])
                 return Formula(trial, trial.forms(entry), entry)

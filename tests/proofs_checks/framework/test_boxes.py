@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 import sympy
+from flint import arb
 from sympy import Matrix, Rational
 
 import symbolic_balance as sb
@@ -74,6 +75,8 @@ def test_a_narrow_failure_is_found(place):
         (lambda x0: time([[0, 2], [1, 0]]) < time(x0), "refuted"),
         (lambda x0: time(x0, shift=1) < time(x0), "passed"),
         (lambda x0: x0.T[1, 0] >= 1 and x0[1][0] == 1, "passed"),
+        (lambda x0: all(x >= 0 for row in x0 for x in row[:2]) and 0 in x0[1], "passed"),
+        (lambda x0: 2 * a != x0[0, 1] + 3, "refuted"),  # only at 3
         (lambda x0: sb.solve(x0).outcome().factions == [["1", "2"], []], "passed"),
         (lambda x0: not sb.solve(x0, "x2", shift=-0.5).outcome().balanced, "refuted"),
         (lambda x0: time(x0) == time(x0.T), "undecided"),  # true, but no enclosure shows it
@@ -148,6 +151,13 @@ def swallows_the_doubt(x0):
         lambda x0: time(x0) == pytest.approx(1, abs=9),
         lambda x0: sb.solve(x0).outcome().weights["1"] > 0,
         lambda x0: sb.solve(x0).at(0) is not None,
+        lambda x0: sympy.sin(x0[0, 1]) != 0,
+        # Each is false of a sympy Matrix or an array, and true of a list of lists.
+        lambda x0: 0 not in x0,
+        lambda x0: x0[0] != 0,
+        lambda x0: all(x != 0 for x in x0),
+        lambda x0: all(x0),
+        lambda x0: max(2 * x0[1]) < 2,
     ],
 )
 def test_what_a_set_cannot_answer_is_no_proof_and_no_counterexample(test):
@@ -159,6 +169,19 @@ def test_what_a_set_cannot_answer_is_no_proof_and_no_counterexample(test):
 
 def test_a_test_that_catches_the_doubt_proves_nothing_by_it():
     assert evidence(swallows_the_doubt).result == "refuted"
+
+
+@pytest.mark.parametrize(
+    "use", [lambda x: x % 2, lambda x: 2 // x, lambda x: +x, math.trunc, lambda x: x < arb(9, 1)]
+)
+def test_a_caught_error_of_an_operator_is_a_doubt_too(use):
+    def test(x0):
+        with suppress(Exception):
+            use(x0[0, 1])
+            return False
+        return True
+
+    assert evidence(test).result == "undecided"
 
 
 def test_nothing_is_proved_where_the_family_is_undefined():
@@ -190,6 +213,15 @@ def test_workers_and_a_scheduler_change_no_evidence():
         n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
     ) as cluster:
         assert verdict_of(check, scheduler=cluster.scheduler_address).evidence == alone
+
+
+@pytest.mark.parametrize(
+    ("ranges", "message"),
+    [({a: (0, 1), b: (1, 0)}, "is reversed"), ({a: (0, 1)}, "no range for b")],
+)
+def test_bad_ranges_are_refused(ranges, message):
+    with pytest.raises(sb.InputError, match=message):
+        everywhere("", [[a + b]], ranges, bool)
 
 
 def test_five_parameters_are_refused():
