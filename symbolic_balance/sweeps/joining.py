@@ -15,6 +15,8 @@ from symbolic_balance.solutions.outcome import outcome_of
 from symbolic_balance.support.text import listed
 from symbolic_balance.sweeps.boxes import Box
 from symbolic_balance.sweeps.cells import UNDEFINED, UNSIGNED, Patch, Signs
+from symbolic_balance.sweeps.family import Family
+from symbolic_balance.sweeps.forms import Undefined
 from symbolic_balance.sweeps.result import Gap, Kind, Piece
 
 UNEXAMINED = "The work stopped before it came here."
@@ -36,10 +38,9 @@ class Joined:
     phases: list[Signs]
 
 
-def joined(
-    patches: list[Patch], labels: tuple[str, ...], whole: Box, tolerance: Fraction
-) -> Joined:
+def joined(patches: list[Patch], family: Family, whole: Box, tolerance: Fraction) -> Joined:
     """The patches must cover the whole box."""
+    labels = family.matrix.labels
     patches = _with_passing_doubts_as_trouble(sorted(patches, key=lambda x: x.box), whole)
     on_a_line = len(whole.low) == 1
     if on_a_line:
@@ -64,7 +65,7 @@ def joined(
             continue
         before, after = (neighbours[place], neighbours[place + 2]) if on_a_line else (None, None)
         narrow = box.share(whole) <= max(_NARROW, 10 * tolerance)
-        gaps.append(Gap(start, end, *_change(run, before, after, narrow, labels)))
+        gaps.append(Gap(start, end, *_change(run, before, after, narrow, family)))
     return Joined(pieces, gaps, phases)
 
 
@@ -121,7 +122,7 @@ def _change(
     before: Signs | None,
     after: Signs | None,
     narrow: bool,
-    labels: tuple[str, ...],
+    family: Family,
 ) -> tuple[Kind, list[str], str]:
     troubles = list(dict.fromkeys(patch.trouble or "" for patch in run))
     if UNDEFINED in troubles:
@@ -135,14 +136,30 @@ def _change(
         inside = [patch.signs for patch in run if patch.signs]
         if len(inside) == len(run):
             if places := _crossing(before, inside, after):
-                agents = [labels[place] for place in places]
+                agents = [family.matrix.labels[place] for place in places]
                 one, many = "Agent {} crosses over.", "Agents {} cross over."
                 if ((before.array == 0) != (after.array == 0))[:, places].any():
                     one, many = "Agent {} takes or leaves a side.", "Agents {} take or leave sides."
                 return "crossing", agents, (many if agents[1:] else one).format(listed(agents))
-        elif narrow and before.blows_up and UNEXAMINED not in troubles:
+        elif UNEXAMINED not in troubles and _differ(before, after) and _barely_moves(family, run):
             return "overtaking", [], "Another mode overtakes."
     return "unproved", [], " ".join(troubles)
+
+
+def _differ(before: Signs, after: Signs) -> bool:
+    """Whether both blow up, and are proved to end differently. An unknown sign proves nothing."""
+    known = (before.array != UNKNOWN) & (after.array != UNKNOWN)
+    first, last = before.array[known], after.array[known]
+    return before.blows_up and bool((first != last).any() and (first != -last).any())
+
+
+def _barely_moves(family: Family, run: list[Patch]) -> bool:
+    """If the matrix moves more across a gap, a proof fails there without any second mode."""
+    try:
+        members = family.members(Box.around([patch.box for patch in run]))
+    except Undefined:
+        return False
+    return bool(members.spread.max() <= float(_NARROW) * np.abs(members.centre).max())
 
 
 def _crossing(before: Signs, inside: list[Signs], after: Signs) -> list[int]:

@@ -73,7 +73,7 @@ def sweep(
     with Pool(workers=workers, scheduler=scheduler) as pool:
         search.run(pool, "Sweeping", progress, start_alone=workers is None and scheduler is None)
     patches = search.findings + [Patch(box, None, UNEXAMINED) for box in search.waiting]
-    parts = joined(patches, members.matrix.labels, whole, finest)
+    parts = joined(patches, members, whole, finest)
     found = Sweep(
         chosen,
         dict(zip(members.names, whole.sides, strict=True)),

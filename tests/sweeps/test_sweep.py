@@ -141,6 +141,23 @@ def test_kinds(family, model, place, kind):
     assert len(found.changes) == (kind not in ("undefined", "unproved"))
 
 
+@pytest.mark.parametrize(("reach", "tolerance"), [(10, "0.05"), (10**12, None)])
+def test_a_gap_that_is_merely_wide_is_no_overtaking(reach, tolerance):
+    # The two eigenvalues are always at least 1 apart.
+    found = sweep([[2, 3 * a - 1], [3 * a - 1, 1]], {a: (-reach, reach)}, tolerance=tolerance)
+    assert len(found.pieces) == 2
+    assert [gap.kind for gap in found.gaps] == ["unproved"]
+
+
+def test_sides_that_differ_only_in_what_is_known_are_no_overtaking():
+    # The fourth agent's mode touches the leading one at 0, and never leads.
+    tie = 1 + sympy.Max(a, 0)
+    family = [[2, -2, tie, 0], [-2, 2, 1, 0], [tie, 1, 0, 0], [0, 0, 0, 4 - 9 * abs(a)]]
+    found = sweep(family, {a: ("-0.1", "0.1")}, tolerance="1e-6")
+    assert [piece.undecided for piece in found.pieces] == [["3"], []]
+    assert not found.changes
+
+
 def test_a_lasting_tie_is_one_gap_and_costs_little():
     found = sweep([[a, 1], [-1, a]], {a: (-1, 2)})
     assert (found.pieces, [gap.kind for gap in found.gaps]) == ([], ["unproved"])
