@@ -54,7 +54,7 @@ def _with_symbols(derivation: Derivation, time: BlowupTime) -> tuple[Step, ...]:
         equation = "`det P = 0`" if is_one else "any `det P` or denominator"
         first = step(
             f"Blow-up time: the first positive root of {equation} above, if there is one. No "
-            "formula for it is known."
+            "formula for it was found."
         )
     else:
         first = step("Blow-up time, for all real values of the symbols:", ("t*", time.exact))

@@ -157,8 +157,8 @@ def _verdict(outcome: Outcome) -> str:
     if outcome.factions:
         sizes = " and ".join(f"{len(side):,}" for side in outcome.factions if side)
         rest = len(outcome.neutral) + len(outcome.undecided)
-        plural = "s" * all(outcome.factions)
-        return f"faction{plural} of {sizes}" + (f"; {rest:,} in none" if rest else "")
+        noun = "factions" if all(outcome.factions) else "one faction"
+        return f"{noun} of {sizes}" + (f"; {rest:,} in none" if rest else "")
     return "undecided" if outcome.balanced is None else f"not balanced, rank {outcome.rank}"
 
 

@@ -1,5 +1,6 @@
 """The mpmath matrix that users get."""
 
+from collections.abc import Callable
 from typing import Any
 
 import mpmath
@@ -18,18 +19,37 @@ def check_mpmath_size(size: int) -> None:
         )
 
 
+def _keeping_shape(operation: Callable[..., Any]) -> Callable[..., Any]:
+    def method(*operands: Any) -> Any:
+        result = operation(*operands)
+        if type(result) is mpmath.matrix:  # always a new one, so nobody else holds it
+            result.__class__ = ResultMatrix
+        return result
+
+    return method
+
+
 class ResultMatrix(mpmath.matrix):
     """An mpmath matrix that numpy and pandas see with its rows and columns.
 
-    mpmath's own iterates over its entries, so that both take it for a flat list.
+    mpmath's own iterates over its entries, so that both take it for a flat list. Its slices, its
+    transpose, and arithmetic with it on the left or with a number keep their shape too.
 
     >>> np.array(ResultMatrix([[1, 2], [3, 4]]), dtype=float)
     array([[1., 2.],
            [3., 4.]])
     """
 
+    T = property(_keeping_shape(mpmath.matrix.transpose))
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
         """The entries stay mpmath numbers, with all their digits, unless a dtype is asked for."""
         if copy is False:
             raise ValueError("An mpmath matrix becomes an array only by copying.")
         return np.array(self.tolist(), dtype=dtype or object)
+
+
+# Not the reflected ones: they call these, and Python would put ours before a plain matrix's own.
+_OPERATORS = ("add", "sub", "mul", "matmul", "truediv", "pow", "neg", "pos")
+for _name in (*(f"__{name}__" for name in _OPERATORS), "__getitem__", "transpose", "copy", "apply"):
+    setattr(ResultMatrix, _name, _keeping_shape(getattr(mpmath.matrix, _name)))

@@ -66,6 +66,32 @@ def test_matrices_keep_their_shape(make, expected):
         assert np.array(table, dtype=float) == pytest.approx(np.array(expected))
 
 
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda x: x.T,
+        lambda x: x - x.transpose(),
+        lambda x: 2 * x + 1,
+        lambda x: -x / 4,
+        lambda x: x @ x.copy(),
+        lambda x: x[:, :1],
+    ],
+)
+def test_so_does_what_is_computed_from_them(work):
+    found = work(sb.solve(X0, "x2").at("0.25"))
+    expected = work(np.array([[5.6, 12.8], [3.2, 5.6]]))
+    assert np.array(found, dtype=float) == pytest.approx(expected)
+
+
+def test_they_mix_with_plain_mpmath_matrices():
+    own, result = mpmath.eye(2), sb.solve(X0, "x2").at("0.25")
+    assert own * result == own @ result == result * own == 1 * result
+    assert np.array(result - own).shape == np.array(1 - result).shape == (2, 2)
+    assert mpmath.det(result) == pytest.approx(-9.6)
+    assert np.array(result**-1 * result, dtype=float) == pytest.approx(np.eye(2))
+    assert type(own) is mpmath.matrix
+
+
 def test_an_array_keeps_the_digits():
     entry = np.array(sb.solve([[1]]).at("0.7", digits=40))[0, 0]
     assert mpmath.nstr(entry, 40) == "3." + "3" * 39
