@@ -152,5 +152,6 @@ def _text_format(text: str, name: str, reading: Reading, *, forced: bool) -> str
         if re.match(signature, head, re.IGNORECASE) and not forced:
             raise InputError(f"The file is {what}. Give the network as CSV or GraphML.")
     # A symbol would pass for a name, and these options speak of a table's rows and columns.
-    as_table = reading.symbols is not None or reading.ends or reading.labels
+    symbolic = reading.symbols is not None and ".sif" not in name.lower()
+    as_table = symbolic or reading.ends or reading.labels
     return "sif" if not as_table and is_sif(head, name) else "table"

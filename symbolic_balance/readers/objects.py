@@ -14,6 +14,7 @@ from symbolic_balance.readers.memory.arrays import from_array, from_rows, from_s
 from symbolic_balance.readers.memory.frames import is_frame, read_frame
 from symbolic_balance.readers.memory.graphs import is_graph, read_graph
 from symbolic_balance.readers.options import Reading
+from symbolic_balance.readers.tables.edge_names import by_names
 from symbolic_balance.support.text import quoted
 from symbolic_balance.support.warning import warn
 
@@ -28,6 +29,10 @@ def as_matrix(source: Any) -> LabelledMatrix:
         raise InputError(f"{quoted(source)} is not a matrix. For a file, pass read(path).")
     if is_graph(source) or is_frame(source):
         return _read_aloud(source)
+    if hasattr(source, "iter_rows") and hasattr(source, "to_pandas"):  # polars iterates by column
+        if by_names(list(source.columns), len(source)):
+            raise InputError("The frame is a list of ties. Pass frame.to_pandas().")
+        return from_rows(list(source.iter_rows()))
     if hasattr(source, "tocoo"):
         return from_sparse(source)
     if isinstance(source, np.ma.MaskedArray):

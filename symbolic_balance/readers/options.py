@@ -125,6 +125,10 @@ def spelled_flag(flag: str, value: str) -> str:
     return f"{flag} {shlex.quote(shortened(value, 80))}"
 
 
+def layer_flags(friendly: str, hostile: str) -> str:
+    return f"{spelled_flag('--layer', friendly)} {spelled_flag('--negative-layer', hostile)}"
+
+
 def counted(count: int, noun: str, plural: str = "") -> str:
     """A count with its noun.
 

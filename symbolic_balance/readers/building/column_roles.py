@@ -4,7 +4,7 @@ from symbolic_balance.errors import InputError
 from symbolic_balance.readers.building import opposed_columns
 from symbolic_balance.readers.building.columns import LAYER_NAMES, WEIGHT_NAMES, Column, Columns
 from symbolic_balance.readers.building.sign_words import SIGNS, sign_of
-from symbolic_balance.readers.options import Reading, spelled_flag
+from symbolic_balance.readers.options import Reading, layer_flags, spelled_flag
 from symbolic_balance.support.text import listed, quoted
 
 _NAMED_WEIGHTS = (*WEIGHT_NAMES[:-1], "w", "sign")  # a magnitude leads, and takes the sign
@@ -114,6 +114,8 @@ def _weight(columns: Columns, reading: Reading) -> Column | None:
             f"Nothing is called weight, sign or value, so the weights are from {chosen.called}. "
             f"--weight {choice}."
         )
+        if chosen.sign_of_name == "-1" and not chosen.has_negatives:
+            reading.note(f"{chosen.called} was read as it stands: above 0, a tie is friendly.")
     return chosen
 
 
@@ -179,7 +181,7 @@ def _sign(columns: Columns, weight: Column | None, reading: Reading) -> Column |
         if found:
             return found[0]
     for column in columns.all:
-        _refuse_some_signs(column)
+        _refuse_some_signs(column, reading)
     return None
 
 
@@ -187,7 +189,7 @@ def _lower(column: Column) -> set[str]:
     return {value.lower() for value in column.values}
 
 
-def _refuse_some_signs(column: Column) -> None:
+def _refuse_some_signs(column: Column, reading: Reading) -> None:
     """Hostile ties among kinds that have no sign: neither reading of those is safe."""
     if len(column.values) > MOST_KINDS or column.is_numeric:
         return
@@ -195,8 +197,12 @@ def _refuse_some_signs(column: Column) -> None:
     hostile = any(sign_of(value) == "-1" for value in known)
     if hostile and 2 * sum(map(column.cells.count, known)) >= len(column.cells):
         unknown = [value for value in column.values if value not in known]
+        opposite = ""
+        if len(column.values) == 2 and not reading.layer_is_spent and not reading.wants_layer:
+            opposite = f" {layer_flags(unknown[0], known[0])} reads them as opposites."
         raise InputError(
             f"In {column.called} there are signs ({listed(known, 4)}) "
             f"and words that are none ({listed(unknown, 4)}). Keep the ties with a sign by "
             f"{' '.join(map(column.where_flag, known))}, or ignore the column by --sign none."
+            f"{opposite}"
         )

@@ -4,13 +4,18 @@ import html
 import re
 from array import array
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.matrix import LabelledMatrix, check_size
 from symbolic_balance.readers.building.cell_values import Numbers
-from symbolic_balance.readers.building.columns import Columns, check_attribute_count
+from symbolic_balance.readers.building.columns import (
+    SIGN_NAMES,
+    WEIGHT_NAMES,
+    Columns,
+    check_attribute_count,
+)
 from symbolic_balance.readers.building.from_ties import Ties
 from symbolic_balance.readers.building.layers import choose_layer
 from symbolic_balance.readers.building.weights import weighted_matrix
@@ -18,6 +23,9 @@ from symbolic_balance.readers.options import Reading, counted
 from symbolic_balance.support.text import listed, quoted
 
 MAX_DEPTH = 100  # of nested elements or lists
+
+_NEST = re.compile(r"attr|data|prop|meta", re.IGNORECASE)
+_DRAWING = re.compile(r"graphics|viz|style|font|colou?r|label", re.IGNORECASE)
 
 
 @dataclass
@@ -130,6 +138,12 @@ def distinct_labels(ids: Sequence[str], labels: Sequence[str], reading: Reading)
         "so their ids were added in brackets."
     )
     return [f"{x} ({id})" if uses[x] > 1 else x for id, x in zip(ids, labels, strict=True)]
+
+
+def holds_attributes(name: object, inner: Iterable[object]) -> bool:
+    """Whether a dictionary within an edge is more of its attributes, and not how to draw it."""
+    weighs = any(str(key).lower() in (*WEIGHT_NAMES, *SIGN_NAMES) for key in inner)
+    return bool(_NEST.match(str(name)) or (weighs and not _DRAWING.search(str(name))))
 
 
 def unescaped(label: str) -> str:

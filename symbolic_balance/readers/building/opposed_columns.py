@@ -6,7 +6,7 @@ from symbolic_balance.readers.building.cell_values import Numbers, require_ratio
 from symbolic_balance.readers.building.columns import TRUTH, Column, Columns
 from symbolic_balance.readers.building.from_ties import Ties
 from symbolic_balance.readers.building.tie_values import parse_weights
-from symbolic_balance.readers.options import Reading, spelled_flag
+from symbolic_balance.readers.options import Reading, layer_flags
 
 Pair = tuple[Column, Column]
 
@@ -42,8 +42,7 @@ def advice(columns: list[Column], reading: Reading) -> str:
     pair = by_names(columns)
     if not pair or reading.layer_is_spent or reading.wants_layer:
         return ""
-    flags = spelled_flag("--layer", pair[0].name), spelled_flag("--negative-layer", pair[1].name)
-    return f" {' '.join(flags)} subtracts one from the other."
+    return f" {layer_flags(pair[0].name, pair[1].name)} subtracts one from the other."
 
 
 def difference(ties: Ties, pair: Pair, reading: Reading, numbers: Numbers) -> Column:

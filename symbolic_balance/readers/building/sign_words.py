@@ -7,18 +7,21 @@ SIGNS = {
     **dict.fromkeys(("-", "−", "–", "neg", "negative"), "-1"),
     "neutral": "0",
 }
-_ARROWS = {"->": "1", "-->": "1", "-|": "-1", "--|": "-1"}
+_MARKS = {
+    **dict.fromkeys(("->", "-->", "+ve", "(+)"), "1"),
+    **dict.fromkeys(("-|", "--|", "-ve", "(-)"), "-1"),
+}
 _ENDING = r"(?:e|s|es|ed|ing|ion|ions|ive|or|ors|ory|er|ers|ment|ly|ship)?"
 _POSITIVE = (
     "activat|stimulat|upregulat|promot|induc|induct|enhanc|increas|excit|excitat|plus|up"
     "|positive(?:ly)?regulat|friend|ally|allie|allianc|lik|lov|trust|support|agre|approv"
-    "|cooperat|esteem|prais|for"
+    "|cooperat|esteem|prais|for|agonis[mt]"
 )
 _NEGATIVE = (
     "inhibit|repress|suppress|downregulat|inactivat|deactivat|decreas|minus|down"
     "|negative(?:ly)?regulat|enemy|enemie|enmity|foe|rival|rivalry|hostil|hostility|dislik|hat"
     "|distrust|mistrust|oppos|opposit|disagre|disapprov|conflict|antagonis[mt]|disesteem|blam"
-    "|against"
+    "|against|adversary|adversarie|unfriend"
 )
 _WORDS = {
     sign: re.compile(f"(?:{stems}){_ENDING}")
@@ -34,7 +37,7 @@ def sign_of(cell: str) -> str | None:
     ('1', '-1', '-1', None)
     """
     word = cell.lower()
-    if word in SIGNS or word in _ARROWS or len(word) > _LONGEST_WORD:
-        return SIGNS.get(word) or _ARROWS.get(word)
+    if word in SIGNS or word in _MARKS or len(word) > _LONGEST_WORD:
+        return SIGNS.get(word) or _MARKS.get(word)
     word = re.sub(r"[-_ ]", "", word)
     return next((sign for sign, pattern in _WORDS.items() if pattern.fullmatch(word)), None)

@@ -1,9 +1,10 @@
 """A note on each column that was left unused, with the option that would use it."""
 
 from symbolic_balance.readers.building import opposed_columns
+from symbolic_balance.readers.building.cell_values import is_number, whole_number
 from symbolic_balance.readers.building.column_roles import MOST_KINDS, may_weigh, names_of
 from symbolic_balance.readers.building.columns import Column, Columns
-from symbolic_balance.readers.options import Reading, spelled_flag
+from symbolic_balance.readers.options import Reading, layer_flags, spelled_flag
 from symbolic_balance.support.text import listed
 
 _MOST_WAVES = 100  # more distinct times than this are the moments of events
@@ -19,8 +20,10 @@ def note_unused(unused: Columns, weight: Column | None, reading: Reading) -> Non
             _note_unused_signs(column, weight, reading)
         elif column.selected or not count:
             continue
-        elif column.is_numeric and (may_weigh(column) or column.has_negatives):
+        elif column.is_numeric and (may_weigh(column) or _is_no_id(column)):
             numbers.append(column)
+        elif count < 2 and column.sign_of_name == "-1":
+            reading.note(f"The marks in {column.called} were left unused. Write them as signs.")
         elif count < 2:
             others += [column] * (not column.is_time and not column.is_named_id)
         elif column.is_time:
@@ -47,6 +50,12 @@ def note_unused(unused: Columns, weight: Column | None, reading: Reading) -> Non
         _note_unused_numbers(numbers, weight, reading)
 
 
+def _is_no_id(column: Column) -> bool:
+    """Whatever its name, a column with negatives or fractions measures something."""
+    fractions = (is_number(x) and whole_number(x) is None and "." in x for x in column.sample)
+    return column.has_negatives or (column.is_named_id and any(fractions))
+
+
 def _note_unused_signs(column: Column, weight: Column | None, reading: Reading) -> None:
     flag = spelled_flag("--sign", column.key)
     if weight and weight.has_negatives:  # the two could disagree, so only one can be used
@@ -63,6 +72,10 @@ def _note_unused_numbers(numbers: list[Column], weight: Column | None, reading: 
         both = spelled_flag("--weight", numbers[0].key), spelled_flag("--sign", weight.key)
         more = f", and {' '.join(both)} uses both"
     pair = opposed_columns.advice(numbers, reading)
+    flags = [x for x in numbers if x.sign_of_name and sorted(x.values) == ["0", "1"]]
+    if len(flags) == len(numbers) == 1 and not reading.layer_is_spent and not reading.wants_layer:
+        codes = "10" if flags[0].sign_of_name == "1" else "01"
+        pair = f" {layer_flags(*codes)} makes {codes[1]} a hostile tie."
     reading.note(f"{used} from {names_of(numbers)}. --weight chooses{more}.{pair}")
 
 

@@ -9,7 +9,13 @@ from collections.abc import Iterator
 
 from symbolic_balance.errors import InputError
 from symbolic_balance.matrix import LabelledMatrix
-from symbolic_balance.readers.building.from_graph import Graph, check_depth, chosen_graph, unescaped
+from symbolic_balance.readers.building.from_graph import (
+    Graph,
+    check_depth,
+    chosen_graph,
+    holds_attributes,
+    unescaped,
+)
 from symbolic_balance.readers.content.source import CHUNK
 from symbolic_balance.readers.options import STAGE, Reading
 from symbolic_balance.support.text import quoted
@@ -24,7 +30,10 @@ def read_gml(text: str, reading: Reading) -> LabelledMatrix:
     tokens = _tokens(text, reading)
     for key, line in tokens:
         if key == "]" and path:
-            _close(path, *lists.pop(), graphs)
+            values, start = lists.pop()
+            _close(path, values, start, graphs)
+            if path[:-1] == ["graph", "edge"] and holds_attributes(path[-1], values):
+                lists[-1] = values | lists[-1][0], lists[-1][1]
             path.pop()
             continue
         value, _ = next(tokens, ("]", line))

@@ -16,7 +16,7 @@ from symbolic_balance.errors import InputError, LimitError
 from symbolic_balance.matrix import LabelledMatrix, check_size
 from symbolic_balance.readers.building.cell_values import Numbers, whole_number
 from symbolic_balance.readers.building.columns import check_attribute_count
-from symbolic_balance.readers.building.from_graph import MAX_DEPTH, Graph
+from symbolic_balance.readers.building.from_graph import MAX_DEPTH, Graph, holds_attributes
 from symbolic_balance.readers.building.from_ties import check_tie_count
 from symbolic_balance.readers.content.lines import MAX_LINES
 from symbolic_balance.readers.content.source import CHUNK
@@ -30,7 +30,7 @@ from symbolic_balance.support.text import listed, quoted
 
 _TIE_KEYS = ("edges", "links", "ties")
 _NODE_IDS = ("id", "key", "name", "label")
-_NESTS = ("data", "attributes", "properties", "metadata")  # where attributes may be kept apart
+_ENDS = ("source", "target", "from", "to")
 _STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 _QUOTED_IDS = re.compile(r'\[\s*"\d+"\s*,\s*"\d+"\s*,\s*[-\d]')  # text, and so no entries
 _HEAD = 1_000  # characters; a longer list of triples is not square, and so is no matrix
@@ -43,7 +43,9 @@ def read_json(text: str, reading: Reading) -> LabelledMatrix:
     document, are_ties = _parsed(text, reading), False
     if isinstance(document, dict) and len(document) == 1:
         [(name, inner)] = document.items()
-        if inner and isinstance(inner, list):
+        if name == "graphs" and isinstance(inner, list) and len(inner) == 1:
+            document = {"graph": inner[0]}
+        elif inner and isinstance(inner, list):
             document, are_ties = inner, name in (*_TIE_KEYS, "triples")
     if isinstance(document, list):
         are_ties = are_ties or len(document) == len(_QUOTED_IDS.findall(text[:_HEAD]))
@@ -60,9 +62,14 @@ def read_json(text: str, reading: Reading) -> LabelledMatrix:
     if len(keys := [key for key in keys if document[key]] or keys[:1]) > 1:
         raise InputError(f"The JSON has ties under {listed(keys)}. Keep one of the lists.")
     if keys:
+        _note_other_lists(document, keys[0], reading)
         return _from_node_link(document, document[keys[0]], reading)
     if isinstance(document.get("adjacency"), list) and isinstance(document.get("nodes"), list):
         return _from_node_link(document, list(_adjacent(document)), reading)
+    if all(isinstance(x, dict) for x in document.values()):  # pandas: each column by its rows
+        rows = dict.fromkeys(row for column in document.values() for row in column)
+        if all(len(column) == len(rows) for column in document.values()):
+            document = {name: [column[row] for row in rows] for name, column in document.items()}
     lengths = {len(x) if isinstance(x, list) else 0 for x in document.values()}
     if (
         len(lengths) == 1
@@ -73,6 +80,15 @@ def read_json(text: str, reading: Reading) -> LabelledMatrix:
         columns = [list(map(_cell, column)) for column in document.values()]
         return read_columns(list(document), columns, "from JSON", "Tie", reading)
     raise InputError(f"The JSON has no links or edges, but {listed(list(document), 6)}. {_FORMS}")
+
+
+def _note_other_lists(document: dict[str, Any], used: str, reading: Reading) -> None:
+    others = [key for key, value in document.items() if value and isinstance(value, list)]
+    if others := [key for key in others if key not in (used, "nodes")]:
+        reading.note(
+            f"The ties are from {quoted(used)}, and these lists were left unused: "
+            f"{listed(others, 6)}. If they hold weights or more ties, move those into it."
+        )
 
 
 def _check_shape(text: str) -> None:
@@ -145,7 +161,8 @@ def _flat(item: Any, number: int, noun: str) -> dict[str, str]:
         raise InputError(f"{noun} {number} of the JSON is {quoted(item)}. {_FORMS}")
     flat: dict[str, str] = {}
     for key, value in item.items():
-        if key in _NESTS and isinstance(value, dict):
+        # d3 puts a node in place of an end, and that may have a weight of its own.
+        if isinstance(value, dict) and key not in _ENDS and holds_attributes(key, value):
             flat |= {name: _cell(inner) for name, inner in value.items() if name not in item}
         else:
             flat[key] = _cell(value)
@@ -212,6 +229,8 @@ def _from_node_link(document: dict[str, Any], links: list[Any], reading: Reading
     keys = _end_keys(edges, reading)
     ends = [[edge.pop(key, None) or None for key in keys] for edge in edges]
     directed = document.get("directed")
+    if directed is None and isinstance(about := document.get("graph"), dict):
+        directed = about.get("directed")
     if directed is None and isinstance(options := document.get("options"), dict):  # graphology
         directed = options.get("type") != "undirected"
     # Nothing says that d3's links hold both ways, and --undirected can say so.

@@ -25,6 +25,7 @@ from symbolic_balance.support.text import listed, quoted
 
 Line = tuple[int, str]
 
+_MOST_STYLES = 100  # are kept, for a note that shows a few
 _TIE_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
 _OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 _HEADING = re.compile(r"\*\s*([a-z]*)\s*(?::\s*(\d{1,9}))?\s*(.*)", re.IGNORECASE)
@@ -32,7 +33,10 @@ _VERTEX = re.compile(r'(\S+)\s*(?:"(.*?)"(?!\S)|(\S*))')
 _RELATION = re.compile(r"(\d{1,9})\s*:\s*(.*)")
 # What may follow the two ends of a line in place of a weight: how to draw it, or when it exists.
 _DRAWING = re.compile(r"[wcpsal]|ap|l[prc]|lphi|la|fos|font|[hak][12]|\[.*", re.IGNORECASE)
-_STYLE = re.compile(r'(?<=\s)[cpl] +(?:"[^"]*"|\S+)', re.IGNORECASE)
+# Of that, what shows no sign: widths, angles, fonts and times.
+_GEOMETRY = re.compile(
+    r'(?<!\S)(?:[wsa]|ap|l[prc]|lphi|la|fos|font|[hak][12]) +(?:"[^"]*"|\S+)|\[.*', re.IGNORECASE
+)
 
 
 @dataclass
@@ -145,7 +149,7 @@ def _matrix(network: _Network, sections: dict[str, list[Line]], reading: Reading
         return _from_matrix(network, sections, reading)
     labels, first = _agents(network, reading)
     records, weights = array("q"), []
-    styles = set()
+    styles: set[str] = set()
 
     def place(word: str, line: int) -> int:
         vertex = _vertex(word, reading)
@@ -162,22 +166,22 @@ def _matrix(network: _Network, sections: dict[str, list[Line]], reading: Reading
         if kind.endswith("list"):
             pairs = [(word, "1") for word in rest]
         else:
-            if rest[2:]:
-                styles.add(tuple(_STYLE.findall(text)))
-            elif len(styles) < 2:
-                styles.add(())
             if text.endswith("]"):
                 reading.note("The lines have time intervals. Ties of all times were read together.")
             target, weight = [*rest, "", ""][:2]
-            pairs = [(target, weight if _is_weight(weight, rest, reading) else "")]
+            weighted = _is_weight(weight, rest, reading)
+            pairs = [(target, weight if weighted else "")]
+            more = " ".join(rest[1 + weighted :])
+            if len(styles) < _MOST_STYLES:
+                styles.add(more and " ".join(_GEOMETRY.sub("", more).split()))
         for target, weight in pairs:
             records.extend((place(source, line), place(target, line), kind[0] == "e", line))
             weights.append(weight or None)
     if len(styles) > 1 and not any(weight and weight.startswith("-") for weight in weights):
-        shown = listed(sorted(" ".join(style) for style in styles if style), 4)
+        shown = listed(sorted(filter(None, styles)), 4)
         reading.note(
-            f"No weight is negative, and the colours, patterns and labels of the lines ({shown}) "
-            "were left unused. If they show signs, write those into the weights."
+            f"No weight is negative, and the colours, patterns or other values of the lines "
+            f"({shown}) were left unused. If they show signs, write those into the weights."
         )
     ties = Ties.of(labels, records)
     return sparse_matrix(

@@ -4,6 +4,7 @@ As its manual has it, tabs separate the fields if the file has any, and else spa
 is an agent without ties, and a line that repeats counts once.
 """
 
+import re
 from array import array
 
 from symbolic_balance.errors import InputError
@@ -18,6 +19,7 @@ from symbolic_balance.readers.tables.edge_names import by_names
 from symbolic_balance.support.text import listed, quoted
 
 _SAMPLE_LINES = 60
+_HEADING = re.compile(r"(interaction|relation|edge)[-_ ]?type|effect|sign|weight", re.IGNORECASE)
 _USUAL_RELATIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "1", "+1", "-1"}
 
 
@@ -27,7 +29,7 @@ def is_sif(head: str, name: str) -> bool:
     lines = head.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
     rows = [fields for line in lines if (fields := _fields(line, tabs))]
     ties = [row for row in rows if len(row) > 1]
-    if not ties or by_names(ties[0], len(ties)):
+    if not ties or by_names(ties[0], len(ties)) or _HEADING.fullmatch(ties[0][1]):
         return False
     triples = all(len(row) == 3 for row in rows)
     if ".sif" in name.lower()[-8:]:

@@ -21,6 +21,7 @@ from symbolic_balance.support.text import listed, quoted
 
 MAX_SLICES = 10_000  # matrices in an array of three dimensions
 
+_ROWS_THAT_SHOW_TIES = 1_000
 _AXES = ("first", "second", "last")
 _CUT = re.compile(r"(.*?)[(\[]?((?:\d+|:),(?:\d+|:),(?:\d+|:))[)\]]?")  # as in W(:,:,2)
 
@@ -66,6 +67,7 @@ def chosen_variable(variables: Sequence[Variable], kind: str, reading: Reading) 
         if layers[position].note:
             reading.note(layers[position].note)
         check_size(array.shape[0], dense=isinstance(array, np.ndarray))
+        _note_ties([x for x in numeric if may_list_ties(x.array)], name, reading)
         labels = _labels(variables, name, array.shape[0], reading)
         read_as = f"{kind} {quoted(name)}" if name and len(layers) == 1 else kind
         read_as += layers[position].cut
@@ -79,7 +81,30 @@ def chosen_variable(variables: Sequence[Variable], kind: str, reading: Reading) 
 
 
 def may_list_ties(array: Any) -> bool:
-    return isinstance(array, np.ndarray) and array.ndim == 2 and array.shape[1] > 1 <= len(array)
+    return isinstance(array, np.ndarray) and array.ndim == 2 and min(array.shape) > 1
+
+
+def _note_ties(arrays: Sequence[Variable], chosen: str, reading: Reading) -> None:
+    """Name the arrays whose rows look like ties: two ids that differ, and a little more."""
+    for variable in arrays if reading.format != "matrix" else ():
+        array, own = variable.array, variable.name == chosen
+        if not 2 <= array.shape[1] <= 4 or array.dtype.kind not in "iuf" or len(array) < 3:
+            continue
+        ends = array[:_ROWS_THAT_SHOW_TIES, :2]
+        ids = np.isfinite(ends).all() and (ends >= 0).all() and (ends == ends.round()).all()
+        if not ids or (ends[:, 0] == ends[:, 1]).any() or not np.isin(*ends.T).any():
+            continue
+        if own and len(np.unique(ends, axis=0)) == len(ends):
+            reading.note(
+                "A square array is read as a matrix, though this one could also be "
+                f"{len(array)} ties. For an edge list, give --format edgelist."
+            )
+        elif len(array) != array.shape[1]:
+            layer = f" {spelled_flag('--layer', variable.name)}"
+            reading.note(
+                f"{quoted(variable.name)} was left unused. If each of its rows is a tie, give "
+                f"--format edgelist{layer}."
+            )
 
 
 def _asked_axis(reading: Reading) -> int | None:

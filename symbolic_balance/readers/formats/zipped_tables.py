@@ -25,7 +25,7 @@ from symbolic_balance.support.text import listed, quoted
 _TABLE = re.compile(r".*\.(csv|tsv|txt|edges|nodes)", re.IGNORECASE)
 _EDGES = re.compile(r"edge|link|(?<![a-z])(ties|arcs)|relation|interaction", re.IGNORECASE)
 _NODES = re.compile(r"node|vert(ex|ices)|agent|actors|characters|people", re.IGNORECASE)
-_IDS = ("index", "id", "nodeid", "node", "key", "vertex")
+_IDS = ("id", "nodeid", "node", "key", "vertex", "index")
 _NAMES = ("name", "label")
 
 
@@ -81,14 +81,16 @@ def _among_nodes(matrix: LabelledMatrix, table: Table, reading: Reading) -> Labe
     check_size(max(len(table) - 1, 1), dense=False)
     rows = list(table.rows(range(len(table))))
     ends = list(map(_as_id, matrix.labels))
-    if any(plain_name(cell) in _IDS + _NAMES for cell in rows[0]):
+    known = _IDS + _NAMES
+    if any(plain_name(cell) in known for cell in rows[0]):
         header = rows.pop(0)
-    else:  # graph-tool writes the header as a comment
+    else:  # graph-tool writes the header as a comment, and its edges always use the index
+        known = ("index", *known)
         header = table.split(table.comments[-1].lstrip("#% ")) if table.comments else []
     header = list(map(plain_name, header))
     width = max(map(len, rows), default=0)
     check_attribute_count(width)
-    named = [header.index(name) for name in _IDS + _NAMES if name in header]
+    named = [header.index(name) for name in known if name in header]
 
     def column(place: int) -> list[str]:
         return [row[place] if row[place:] else "" for row in rows]
@@ -103,6 +105,13 @@ def _among_nodes(matrix: LabelledMatrix, table: Table, reading: Reading) -> Labe
         unknown = unknown or sorted(absent)
     else:
         raise InputError(f"Edges end at nodes that are not listed: {listed(unknown, 6)}. Add them.")
+    if known[0] != "index" and "index" in header and header[place] != "index":
+        index = column(header.index("index"))
+        if index != ids and {*ends} <= {*index}:
+            reading.note(
+                f"The ends were looked up under {quoted(header[place])}, though they would also "
+                "fit 'index'. To use that, delete the other column."
+            )
     if len({*ids}) < len(ids) or "" in ids:
         raise InputError("The nodes' ids are not all present and different. Give each its own.")
     if not header and not ids[0].isdigit() and all(map(str.isdigit, ids[1:])) and ids[1:]:

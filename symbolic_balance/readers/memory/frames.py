@@ -16,8 +16,9 @@ from symbolic_balance.readers.memory.cells import cells_of
 from symbolic_balance.readers.options import Reading, counted
 from symbolic_balance.readers.tables import edge_header, edge_likelihood, edge_names
 from symbolic_balance.readers.tables.edge_lists import read_edges
+from symbolic_balance.readers.tables.matrices import note_margin
 from symbolic_balance.readers.tables.rows import ColumnTable
-from symbolic_balance.support.text import listed
+from symbolic_balance.support.text import listed, quoted
 
 _WIDEST_GUESS = 12  # columns; a wider square frame is a matrix, unless it names its ends
 
@@ -126,6 +127,11 @@ def _cells(side: Any, reading: Reading) -> list[str]:
     return cells
 
 
+def _is_pivot(frame: Any) -> bool:
+    """On a side that has a name, 0, 1, 2 are ids, and the other side may have other agents."""
+    return all(side.name is not None and side.dtype.kind in "iuf" for side in frame.axes)
+
+
 def _matrix(frame: Any, reading: Reading) -> LabelledMatrix:
     check_square(frame.shape, dense=True)
     rows, columns = _texts(frame.index), _texts(frame.columns)
@@ -133,18 +139,24 @@ def _matrix(frame: Any, reading: Reading) -> LabelledMatrix:
     if set(rows) == set(columns):
         position = {label: place for place, label in enumerate(columns)}
         frame = frame.iloc[:, [position[label] for label in rows]]
-    elif _counts(rows) or _counts(columns):
+    elif (_counts(rows) or _counts(columns)) and not _is_pivot(frame):
         if _counts(rows):
             labels, nodes = columns, frame.columns
         reading.note(
             f"The frame was read as a matrix of {counted(len(labels), 'agent')} "
             f"({listed(labels, 4)}), with rows and columns in the same order.",
-            routine=True,
+            routine=not all(side.dtype.kind in "iu" for side in frame.axes),
         )
     else:
         raise InputError(
             f"The rows and columns name different agents: {listed(sorted({*rows} ^ {*columns}))}. "
-            "Give both the same labels, or pass frame.to_numpy()."
+            "Give both the same labels, as reindex does, or pass frame.to_numpy()."
+        )
+    note_margin(labels, reading)
+    if edge_names.by_names([str(side.name) for side in frame.axes], 0) == (1, 0):
+        reading.note(
+            f"The rows are called {quoted(frame.index.name)}, but each was read as its agent's "
+            "opinions of the others. If the columns hold those, pass frame.T."
         )
     # One array for columns of different types would round large integers to doubles.
     array = frame.to_numpy() if len(set(frame.dtypes)) == 1 else frame.astype(object).to_numpy()

@@ -70,15 +70,18 @@ class _Pair:
         return len(self.source.kinds & self.target.kinds)
 
     @cached_property
+    def new_pairs(self) -> float:
+        """The share of rows that are neither a loop nor a repeat."""
+        pairs = zip(self.source.agents, self.target.agents, strict=True)
+        return len({(a, b) for a, b in pairs if a != b}) / len(self.source.cells)
+
+    @cached_property
     def fit(self) -> float:
         """The share of agents in both columns, times the share of rows that are a new pair."""
-        pairs = {
-            (a, b) for a, b in zip(self.source.agents, self.target.agents, strict=True) if a != b
-        }
         # Where nothing is shared, as in a star, being of one kind is the evidence that is left.
         alike = 0.25 if self.source.is_words == self.target.is_words else 0.01
         fit = (self.shared + alike) / max(len(self.source.kinds | self.target.kinds), 1)
-        fit *= (len(pairs) + 0.01) / len(self.source.cells)
+        fit *= self.new_pairs + 0.01 / len(self.source.cells)
         for side in self.sides:
             fit /= _SURE if side.is_id or side.is_measure or side.counts_rows else 1
         return fit * _DOUBT if self.are_twins else fit
@@ -100,6 +103,7 @@ class Verdict:
     note: str = ""
     doubt: str = ""  # the refusal, should the table be an edge list at all
     against_names: str = ""  # the note, should the header name the first guess as the ends
+    misnamed: str = ""  # the refusal in that case, if those columns cannot be the ends
 
 
 def by_data(table: Table, span: range, names: list[str] | None, width: int, first: Ends) -> Verdict:
@@ -133,15 +137,29 @@ def by_data(table: Table, span: range, names: list[str] | None, width: int, firs
             best.places,
             f"The ends are {_both(best)}, whose values fit best. {usual.flag} takes the first two.",
             against_names=f"The header names the ends, but {_both(best)} share more of their "
-            f"values. If they are the ends, give {best.flag}." * bool(best.shared),
+            f"values. If they are the ends, give {best.flag}." * (best.shared > usual.shared),
+            misnamed=_choice(usual, best) * (best.shared > 0 and _is_misnamed(usual, best)),
         )
     other = close[0] if kind == "take" else usual
     return Verdict(
         best.places if kind == "take" else first,
         f"If {_both(best)} are the ends, give {best.flag}.",
-        f"The ends of the ties may be {_both(other)}, or {_both(best)}. "
-        f"Choose with {other.flag} or {best.flag}.",
+        _choice(other, best),
     )
+
+
+def _choice(one: _Pair, other: _Pair) -> str:
+    return (
+        f"The ends of the ties may be {_both(one)}, or {_both(other)}. "
+        f"Choose with {one.flag} or {other.flag}."
+    )
+
+
+def _is_misnamed(named: _Pair, rival: _Pair) -> bool:
+    """From and to may be the dates of a tie, and a source the database that it came from."""
+    if named.source.plain == "from" and all(x.holds_years or x.holds_times for x in named.sides):
+        return True
+    return named.source not in rival.sides and named.target in rival.sides and not named.shared
 
 
 def _both(pair: _Pair) -> str:
@@ -207,6 +225,12 @@ def _judge(usual: _Pair, rival: _Pair, sides: list[_Side]) -> str | None:
         words = all(side.is_words for side in usual.sides)
         if not words and (ratio >= _SURE or len(displaced) == 1):
             return "ask"
+    if len(displaced) == 1 and ratio >= _SURE and rival.are_twins and not usual.shared:
+        return "take"
+    # A network as clean as this is no accident, though nothing is left over to be its weights.
+    clean = rival.new_pairs == 1 and rival.fit > 0.5 and rival.shared >= _SURE_COUNT
+    if clean and rival.shared > usual.shared and (usual.new_pairs < 1 or ratio >= _SURE):
+        return "ask"
     return "mention" if ratio >= _SURE and not usual.source.is_words and rival.shared > 2 else None
 
 

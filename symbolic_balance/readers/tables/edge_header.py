@@ -118,7 +118,7 @@ def with_ends(table: Table, header: EdgeHeader, reading: Reading) -> EdgeHeader:
             header.source, header.target = edge_names.in_order(names, verdict.ends)
             header.note, header.doubt = verdict.note, verdict.doubt
         elif verdict.ends != first:  # the names stand, but not in silence
-            header.note = verdict.against_names
+            header.note, header.doubt = verdict.against_names, verdict.misnamed
     return header
 
 
@@ -158,6 +158,10 @@ def _is_aside(table: Table, row: list[str], typical: list[str]) -> bool:
     if len(row) == len(typical) or (len(row) + 1 == len(typical) and table.has_empty_cells):
         return row[0].endswith(":")
     if len(row) + 1 == len(typical) and is_numbering(row):
+        return False
+    # A tie may have remarks in columns that the others leave empty.
+    alike = list(map(is_number, row[: len(typical)])) == list(map(is_number, typical))
+    if table.has_empty_cells and alike and any(map(is_number, typical)):
         return False
     if all(map(is_number, typical[:2])) or row[0].endswith(":") or len(row) == 1:
         return True

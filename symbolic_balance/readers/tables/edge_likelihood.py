@@ -100,9 +100,10 @@ def doubt_matrix(table: Table, header: EdgeHeader, reading: Reading) -> None:
         return
     rows, flags = _from_source(table, header), "--format edgelist"
     if not _is_simple([row[:2] for row in rows]):
-        if header.width == 3 or not is_counting(["".join(row[:1]) for row in rows]):
+        counts = is_counting(["".join(row[:1]) for row in rows])
+        if header.width == 3 or not (counts or header.doubt):
             return
-        rows, flags = [row[1:] for row in rows], f"{flags} --ends 2,3"  # after a row's number
+        rows, flags = [row[1:] for row in rows], f"{flags} --ends 2,3"  # after an id or a group
         if not _is_simple([row[:2] for row in rows]):
             return
     names = header.names if header.names and not is_numbering(header.names) else []

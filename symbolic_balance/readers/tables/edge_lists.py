@@ -237,8 +237,8 @@ def _from_dictionaries(cells: list[str]) -> dict[str, list[str | None]]:
 
 
 def _directions(table: Table, columns: Columns, count: int) -> np.ndarray:
-    for column in columns.named(("type", "direction", "directed")):  # Gephi's, and its like
-        meanings = _IS_DIRECTED if column.plain == "directed" else _DIRECTIONS
+    for column in columns.named(("type", "direction", "directed", "isdirected")):  # as Gephi's
+        meanings = _IS_DIRECTED if column.plain.endswith("directed") else _DIRECTIONS
         if column.values and all(kind.lower() in meanings for kind in column.values):
             columns.all.remove(column)
             return np.array([meanings.get((kind or "").lower(), False) for kind in column.cells])

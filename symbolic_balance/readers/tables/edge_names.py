@@ -25,7 +25,10 @@ _ROLES = (
     ("from", "to"),
     ("src", "dst|dest|tgt|trg"),
     ("source|origin", "destination|dest"),
-    ("sender", "receiver|recipient"),
+    ("sender|giver", "receiver|recipient"),
+    ("subject", "object"),
+    ("regulator|tf", "target"),
+    ("nominator|respondent", "nominee"),
     ("ego", "alter"),
     ("rater", "ratee|rated"),
     ("truster|trustor", "trustee"),
@@ -55,6 +58,8 @@ def by_names(names: list[str], rows: int) -> Ends | None:
     if names[-2:] == ["variable", "value"] and len(names) in (3, 4):  # melt, in pandas and R
         return len(names) - 3, len(names) - 2
     plain = [plain_name(name[:100]) for name in names[: 10 * SAMPLE_ROWS]]
+    if plain[:3] in (["s", "t", "w"], ["s", "t", "weights"]):  # as in MATLAB's graph(s, t, w)
+        return 0, 1
     weak = len(names) == 2 or any(name in (*WEIGHT_NAMES, "w", "x", "freq") for name in plain)
     for patterns in _ENDS + _WEAK_ENDS * (weak and len(names) < MOST_BARE_COLUMNS):
         found = [[i for i, name in enumerate(plain) if p.fullmatch(name)] for p in patterns]

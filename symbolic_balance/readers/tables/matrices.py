@@ -1,6 +1,6 @@
 """A matrix in a table: matching the labels, and lining the rows up."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -27,6 +27,13 @@ from symbolic_balance.support.text import listed, quoted
 _CROSSES = {"x", "X", "×"}
 
 
+def note_margin(labels: Sequence[str], reading: Reading) -> None:
+    if labels[-1].casefold() in MARGINS:
+        reading.note(
+            f"{quoted(labels[-1])} was read as an agent. If it sums up the others, delete it."
+        )
+
+
 def read_grid(table: Table, layout: Layout, reading: Reading, numbers: Numbers) -> LabelledMatrix:
     size = len(layout.rows)
     check_size(size, dense=True)
@@ -38,10 +45,7 @@ def read_grid(table: Table, layout: Layout, reading: Reading, numbers: Numbers) 
     labels = list(map(str, labels))  # plain text, though it may spell a symbol
     if "" in labels:
         raise InputError(f"Agent {labels.index('') + 1} has no label. Give it one.")
-    if labels[-1].casefold() in MARGINS:
-        reading.note(
-            f"{quoted(labels[-1])} was read as an agent. If it sums up the others, delete it."
-        )
+    note_margin(labels, reading)
     agent_at = np.argsort(order).tolist()
 
     def name(row: int, column: int) -> str:
