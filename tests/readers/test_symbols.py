@@ -47,6 +47,28 @@ def test_constants_need_no_names_but_need_the_option(read):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "0,sqrt(2)\nsqrt(2),1",
+        "0,-sqrt(2)\nsqrt(2),0",
+        "pi,2*pi\n2*pi,1",
+        "1,sqrt(2),pi/3\nsqrt(2),0,1\npi/3,1,0",
+    ],
+)
+def test_without_the_option_constants_are_no_labels_either(read, text):
+    size = len(text.splitlines())
+    with pytest.raises(sb.InputError, match="is not a number"):
+        read(text)
+    assert read(text, symbols=()).size == size
+    assert read(text, labels="both").size == size - 1
+
+
+@pytest.mark.parametrize("text", [",E,pi\nE,1,2\npi,3,4", "0,E,Epi\nE,1,2\nEpi,3,4"])
+def test_an_agent_may_have_the_name_of_a_constant(read, text):
+    assert read(text).tolist() == [[1, 2], [3, 4]]
+
+
+@pytest.mark.parametrize(
     ("text", "options", "message"),
     [
         ("1,a+c\n0,1", {}, "Row 1, column 2.*'c'"),

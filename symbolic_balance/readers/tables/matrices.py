@@ -1,5 +1,6 @@
 """A matrix in a table: matching the labels, and lining the rows up."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -22,9 +23,12 @@ from symbolic_balance.readers.tables.matrix_position import (
     is_numbering,
 )
 from symbolic_balance.readers.tables.rows import MARGINS, Table, trimmed
+from symbolic_balance.support.grammar import CONSTANTS, FUNCTIONS
 from symbolic_balance.support.text import listed, quoted
 
 _CROSSES = {"x", "X", "×"}
+# A formula without symbols, told by its parts, since parsing it would load sympy.
+_CONSTANT = re.compile(rf"([-+*/^(). \d]|({'|'.join(FUNCTIONS + CONSTANTS)})\b)+")
 
 
 def note_margin(labels: Sequence[str], reading: Reading) -> None:
@@ -40,6 +44,8 @@ def read_grid(table: Table, layout: Layout, reading: Reading, numbers: Numbers) 
     table.note_skipped(layout.whole or layout.rows, reading)
     if layout.note:
         reading.note(layout.note)
+    if layout.row_labels and layout.header and not reading.labels:
+        _refuse_constants_as_labels(table.row(layout.rows.start - 1), size)
     rows = first_column(table, layout.rows) if layout.row_labels else None
     labels, order = _agents(rows, layout.header, size, reading)
     labels = list(map(str, labels))  # plain text, though it may spell a symbol
@@ -68,6 +74,17 @@ def read_grid(table: Table, layout: Layout, reading: Reading, numbers: Numbers) 
     }[layout.row_labels, layout.header is not None]
     matrix = dense_matrix(labels, values, gaps, reading, kind)
     return replace(matrix, read_as=f"{matrix.read_as}, {table.dialect}")
+
+
+def _refuse_constants_as_labels(first: list[str], size: int) -> None:
+    """The first row of a symmetric matrix matches its first column, just as labels do."""
+    words = [cell for cell in first if not is_number(cell)]
+    named = any(character.isalpha() for word in words for character in word)  # unlike a date
+    if len(first) > size and named and all(map(_CONSTANT.fullmatch, words)):
+        raise InputError(
+            f"{quoted(words[0])} is not a number, and its row looks like entries. Write decimals "
+            "or fractions. If the first row and column are labels, give --labels both."
+        )
 
 
 def _agents(
