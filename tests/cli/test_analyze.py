@@ -164,3 +164,18 @@ def _assert_as_expected(result, expected, name):
         assert len(result["neutral"] + result["undecided"]) == expected["without_faction"], name
     if "one_faction" in expected:
         assert set(expected["one_faction"]) in map(set, result["factions"]), name
+
+
+@pytest.mark.parametrize(
+    ("matrix", "model", "neutral"),
+    [
+        (np.eye(251) + np.eye(251, k=1), "x2", range(2, 251)),
+        ([[1, 0, 0, 0], [0, -1, 0, 0], [-1, 0, 0, 1], [0, 1, -1, 0]], "xxt", [2]),
+    ],
+    ids=["a chain of equals", "a zero that no symmetry forces"],
+)
+def test_a_degenerate_matrix_is_certified(tmp_path, matrix, model, neutral):
+    np.savetxt(path := tmp_path / "matrix.csv", matrix, fmt="%d", delimiter=",")
+    found = json.loads(analyze(path, "--model", model, "--json"))["models"][model]
+    assert found["outcome_certified"]
+    assert found["neutral"] == list(map(str, neutral))

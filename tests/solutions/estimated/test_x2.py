@@ -118,6 +118,8 @@ def test_noise_that_layers_amplify_puts_nobody_on_a_side():
     outcome = sb.solve(x, "x2", certify=False).outcome()
     assert set(map(str, range(6, 17))) <= set(outcome.undecided + outcome.neutral)
     assert is_compatible(sb.solve(x[:16, :16], "x2", certify=False), sb.solve(x[:16, :16], "x2"))
+    proved = sb.solve(x, "x2").outcome()
+    assert (proved.certified, proved.neutral) == (True, [str(agent) for agent in range(6, 261)])
 
 
 @pytest.mark.parametrize("size", [12, 251, 5000])

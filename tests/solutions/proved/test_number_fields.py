@@ -91,6 +91,18 @@ def test_a_multiple_of_a_sparse_sign_matrix(factor, seed):
         assert getattr(ours.outcome(), name) == getattr(plain.outcome(), name)
 
 
+def test_a_sparse_sign_matrix_over_a_field_of_degree_four():
+    """Adding a multiple of I moves the eigenvalues, and keeps the limit."""
+    signs = np.random.default_rng(1).choice([-1, 0, 1], (40, 40), p=[0.02, 0.96, 0.02])
+    ours = sb.solve((signs.astype(object) * R + np.eye(40, dtype=int) * sqrt(3)).tolist(), "x2")
+    plain = sb.solve(signs, "x2")
+    time = 1 / (2**0.5 / float(plain.blowup_time()) + 3**0.5)
+    assert (ours.blowup_time().certified, ours.outcome().certified) == (True, True)
+    assert float(ours.blowup_time()) == pytest.approx(time, rel=1e-14)
+    for name in ("rank", "neutral", "undecided", "splits"):
+        assert getattr(ours.outcome(), name) == getattr(plain.outcome(), name)
+
+
 def test_a_zero_of_a_simple_eigenvector():
     outcome = sb.solve([[2, -3, R], [-3, 2, R], [2, 2, 0]], "x2").outcome()
     assert (outcome.neutral, outcome.undecided) == (["3"], [])

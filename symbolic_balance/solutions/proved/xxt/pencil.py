@@ -12,7 +12,7 @@ import numpy as np
 from flint import arb, arb_mat, fmpq_mpoly_ctx, fmpz_mat
 
 MAX_AGENTS = 8  # the determinant has up to 495 terms
-MAX_BITS = 500  # of an entry of S or B
+MAX_BITS = 500  # of an entry of X0, scaled to integers
 
 
 class Pencil:
