@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import symbolic_balance as sb
-from symbolic_balance import checker
+from symbolic_balance import checker, testing
 from symbolic_balance.solutions.certificates import as_bytes, left_out
 from symbolic_balance.solutions.certificates.exact_text import exact_text
 
@@ -58,7 +58,7 @@ def test_examples(name, model):
 
 
 @both_models
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", [*FAMILIES, testing.gaussian_matrices])
 @given(data=st.data())
 def test_every_strategy(family, model, data):
     solution = sb.solve(data.draw(family()), model)
