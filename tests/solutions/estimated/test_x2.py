@@ -155,9 +155,9 @@ def test_a_shift_that_cancels_opinions_splits_the_network():
 
 
 def test_weights_beyond_the_range_of_doubles_cost_only_the_outcome():
-    solution = sb.solve(
-        sparse.diags([np.arange(600) // 599, [100] * 599], [0, 1], dtype=float), "x2"
-    )
+    x = sparse.diags([np.arange(600) // 599, [100] * 599], [0, 1], dtype=float)
+    assert sb.solve(x, "x2").outcome().certified
+    solution = sb.solve(x, "x2", certify=False)
     assert solution.blowup_time().value == 1
     with pytest.raises(sb.UndecidedError, match="range of doubles"):
         solution.outcome()
@@ -214,7 +214,7 @@ def test_a_search_that_fails_does_not_say_never(monkeypatch):
     monkeypatch.setattr(real_eigenvalue, "DENSE_AS_LAST_RESORT", 0)
     x = random_signs(520, 3, seed=0)
     with pytest.raises(sb.UndecidedError, match="proves nothing"):
-        sb.solve(x - x.T - sparse.eye(520), "x2").blowup_time()
+        sb.solve(x - x.T - sparse.eye(520), "x2", certify=False).blowup_time()
 
 
 def test_a_large_component_that_listens_to_the_leader():
