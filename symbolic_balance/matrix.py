@@ -21,8 +21,9 @@ MAX_DENSE_AGENTS = 5_000  # a dense matrix of doubles is then 200 MB, and we hol
 MAX_AGENTS = 5_000_000
 MAX_TIES = 50_000_000
 
-# Doubles of this size convert with full precision, and scale exactly by a power of two.
-_SAFE_RANGE = (1e-290, 1e290)
+# With the largest entry in this range, rounding may come before scaling: an entry that underflows
+# is then off by less than 2**-900 after it, which the certificates rely on.
+_SAFE_RANGE = (1e-50, 1e290)
 
 
 def check_size(agents: int, *, dense: bool) -> None:
@@ -172,7 +173,8 @@ class LabelledMatrix:
             largest = float(np.abs(doubles).max())
         except OverflowError:
             largest = math.inf
-        if _SAFE_RANGE[0] < largest < _SAFE_RANGE[1]:
+        was_rounded = flat.dtype == object or self.shift
+        if (_SAFE_RANGE[0] if was_rounded else 0) < largest < _SAFE_RANGE[1]:
             exponent = math.frexp(largest)[1]
             doubles = np.ldexp(doubles, -exponent)
         else:

@@ -164,6 +164,25 @@ def test_agents_far_from_the_core_get_the_precision_that_they_need():
     assert outcome.factions == [_moved(range(401), 1), _moved(range(199), 402)]
 
 
+@pytest.mark.parametrize("power", [0, 40, 289, 400])
+def test_a_tie_that_underflows_before_scaling_still_counts(power):
+    """Two chains lead to a pair of friends, and one faint tie joins them. Each step gains 1,000."""
+    size, last, value = 70, 41, Fraction(1, 1000)
+    x = np.full((size, size), Fraction(0))
+    x[range(3, last + 1), range(2, last)] = Fraction(1)
+    x[0, 1], x[1, 0], x[last, 0] = value, value, -value
+    x[2, 0], x[22, 21] = Fraction(1, 10**80), Fraction(1, 10**36)
+    u = [Fraction(1), Fraction(1)]
+    for agent in range(2, last + 1):
+        u.append(x[agent, :agent] @ u / value)
+    assert u[last] == 9999
+    limit = Prover(Start(as_matrix((x / 10**power).tolist())), "x2").limit_in_balls(60)
+    with precision(200):
+        entries = limit.normalised()
+        assert entries[last, 0].overlaps(9999 * entries[0, 0])
+        assert entries[last, 0] > 0
+
+
 @both_models
 def test_a_shift_stays_a_term_of_rank_one(model):
     tracemalloc.start()
