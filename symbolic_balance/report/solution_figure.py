@@ -94,7 +94,7 @@ def draw_opinions(axes: Axes, solution: Solution) -> None:
     keys = [Line2D([], [], color=c, label=name) for s, (c, name) in _FATES.items() if s in fates]
     if text is not None:
         keys.append(axes.axvline(end / unit, color="black", ls="--", lw=0.8, label="blow-up"))
-    free_corner = "upper right" if text is None else "upper left"
+    free_corner: Any = "upper right" if text is None else "upper left"
     axes.legend(handles=keys, loc=free_corner, fontsize=9, labelspacing=0.3)
     sample = f" ({len(cells)} of {scaled.size:,})" if len(cells) < scaled.size else ""
     axes.set_title(f"{style.MODEL_TITLES[solution.model]}: {_ending(solution)}")
