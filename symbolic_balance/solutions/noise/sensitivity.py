@@ -63,6 +63,11 @@ class Sensitivity:
             )
         if self._outcome.rank != 1:
             raise UndecidedError(_TOO_CLOSE)
+        if Fraction(text) > Fraction(2) ** (_MAX_EXPONENT - max(network.exponent, 0)):
+            raise LimitError(
+                f"The blow-up at {blowup:.3g} is so late that its derivatives are outside what "
+                "doubles can compute. Solve with a radius instead."
+            )
         rate = float(1 / (Fraction(text) * Fraction(2) ** network.exponent))
         self._cells = None if network.is_dense else network.entries.tocoo()
         self._mode, self._turn = self._differentiable(rate, solution.model == "xxt")

@@ -75,6 +75,9 @@ def test_the_ties_that_hold_an_agent():
         ([[1, 0], [0, 1]], "xxt", sb.UndecidedError, "tied"),
         ([[1, 1], [0, 1]], "x2", sb.UndecidedError, "tied"),
         ([["1e200"]], "x2", sb.LimitError, "Rescale"),
+        ([[-1, 0], [1, "1e-200"]], "x2", sb.LimitError, "so late"),
+        ([[-1, 0], [1, "1e-330"]], "x2", sb.LimitError, "so late"),
+        ([["-1e100", 0], [0, "1e-220"]], "xxt", sb.LimitError, "so late"),
     ],
 )
 def test_where_there_is_no_derivative(matrix, model, error, words):
