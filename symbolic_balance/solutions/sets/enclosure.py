@@ -241,6 +241,16 @@ class Enclosure:
         return self.members.stretched(self._stretch)
 
     def _wide_rates(self) -> tuple[float, float]:
+        """The norm stands in for an upper bound that fails, as a NaN would read as "never"."""
+        try:
+            low, high = self._rates_without_gap()
+        except np.linalg.LinAlgError:
+            low, high = 0.0, math.inf
+        if not high < math.inf:
+            high = above(Bounded(self._stretched.centre).norm + self._stretched.width)
+        return low, high
+
+    def _rates_without_gap(self) -> tuple[float, float]:
         analysis, members = self._analysis, self._stretched
         if members.size == 1 or not members.ties.sum():
             centre, spread = float(members.centre[0, 0]), float(members.spread[0, 0])
@@ -253,13 +263,10 @@ class Enclosure:
             model: Model = "xxt" if analysis.is_jacobi else "x2"
             each = [enclose(members.among(part), model).sharpest_rates for part in parts]
             return max(low for low, _ in each), max(high for _, high in each)
-        try:
-            if analysis.is_symmetric:
-                return wide.symmetric_rates(members, analysis.right, self._stretch)
-            estimate = analysis.right.mode.value if analysis.right else 0.0
-            low, high = wide.general_rates(members, estimate)
-        except np.linalg.LinAlgError:
-            return 0.0, above(Bounded(members.centre).norm + members.width)
+        if analysis.is_symmetric:
+            return wide.symmetric_rates(members, analysis.right, self._stretch)
+        estimate = analysis.right.mode.value if analysis.right else 0.0
+        low, high = wide.general_rates(members, estimate)
         if high > 0 and members.spread.any():
             lower, upper = wide.perron_corners(members)
             high = min(high, enclose(upper, "x2").rates[1])

@@ -12,6 +12,7 @@ import sympy
 from scipy import sparse
 
 import symbolic_balance as sb
+from symbolic_balance.solutions.sets import resolvent, wide
 
 PAIR = [[1, 4], [1, 1]]
 MODELS = ["x2", "xxt"]
@@ -120,6 +121,16 @@ def test_the_gap_closes_and_the_time_is_still_enclosed(model):
     solution = sb.solve([[1, 0], [0, "0.99"]], model, radius="0.02", ties_only=True)
     assert "gap" in solution.outcome().notes[0] and "gap" in str(solution)
     assert ends(solution) == pytest.approx((1 / 1.02, 1 / 0.98))
+
+
+@pytest.mark.parametrize("failure", [np.nan, np.inf])
+@pytest.mark.parametrize("model", MODELS)
+def test_a_bound_that_fails_is_not_taken_for_never(model, failure, monkeypatch):
+    for module in (resolvent, wide):
+        monkeypatch.setattr(module, "top_eigenvalue_above", lambda _: failure)
+    time = sb.solve([[1, 1], [1, -1]], model, radius=np.eye(2) * 2).blowup_time()
+    assert time.blows_up is not False
+    assert 0 < time.lower <= sb.solve([[3, 1], [1, 1]], model).blowup_time()
 
 
 def test_only_shared_digits_are_printed():
