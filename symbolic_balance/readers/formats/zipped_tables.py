@@ -81,7 +81,7 @@ def _among_nodes(matrix: LabelledMatrix, table: Table, reading: Reading) -> Labe
     check_size(max(len(table) - 1, 1), dense=False)
     rows = list(table.rows(range(len(table))))
     ends = list(map(_as_id, matrix.labels))
-    known = _IDS + _NAMES
+    known: tuple[str, ...] = _IDS + _NAMES
     if any(plain_name(cell) in known for cell in rows[0]):
         header = rows.pop(0)
     else:  # graph-tool writes the header as a comment, and its edges always use the index
