@@ -110,7 +110,8 @@ PLANTED = {
         {"exception": [[1, 4], [1, 1]]},
     ],
     "order-preserving": [{"model": "x2"}, {"sign": -1}],
-    "comparison-bound": [{"eigenvalue": max}, {"model": "x2"}],
+    # In this order: on the box, max gives an equality, which no bisection decides.
+    "comparison-bound": [{"model": "x2"}, {"eigenvalue": max}],
     "eigenvalues-decrease": [{"slope_sign": 1}, {"derivative": 1}],
     "perturbation": [{"sign": 1}, {"keeps_a_null_vector": False}],
     "theorem-5": [{"neighbour": only_made_asymmetric}, {"no_zeros": False}, {"model": "x2"}],
