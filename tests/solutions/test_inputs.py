@@ -67,7 +67,8 @@ def test_a_graph_keeps_its_labels_signs_and_isolated_agents():
 
 def test_a_weight_beside_a_sign_is_a_magnitude():
     graph = networkx.DiGraph([(1, 2, {"Weight": "0.5", "sign": "-"}), (2, 1, {"Weight": 3})])
-    assert sb.solve(graph).matrix.tolist() == [[0, Fraction(-1, 2)], [3, 0]]
+    with pytest.warns(UserWarning, match="without 'sign' counts as 1"):
+        assert sb.solve(graph).matrix.tolist() == [[0, Fraction(-1, 2)], [3, 0]]
 
 
 def test_results_can_be_sent_to_another_process():
