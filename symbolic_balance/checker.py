@@ -8,13 +8,12 @@ The format and the proofs are on the page "Certificates" of the reference manual
 (docs/reference/certificate.rst). Tags such as (P1) name the conditions on that page.
 
 Exit code: 0 if every claim is proved, 1 if a step fails, 2 if the file is no certificate or is
-past the limits below.
+past the limits below, or if the verdict cannot be written.
 """
 
 from __future__ import annotations
 
 import hashlib
-import io
 import json
 import re
 import sys
@@ -480,9 +479,9 @@ def check_file(path: str) -> int:
         with open(path, "rb") as file:
             document = parse(file.read(MAX_BYTES + 1))
         check(document)
+        code, lines = 0, statement(document)
     except Invalid as error:
-        print(f"NOT VALID. The first step that fails, {error}.")
-        return 1
+        code, lines = 1, [f"NOT VALID. The first step that fails, {error}."]
     except (Malformed, TooLarge, OSError) as error:
         why = "Past the checker's limits" if isinstance(error, TooLarge) else "No certificate"
         print(f"{why}: {error}.", file=sys.stderr)
@@ -490,12 +489,17 @@ def check_file(path: str) -> int:
     except MemoryError:  # no verdict, so not the exit code of a failed step
         print("The checker ran out of memory.", file=sys.stderr)
         return 2
-    print("\n".join(statement(document)))
-    return 0
+    try:
+        print("\n".join(lines), flush=True)
+    except OSError as error:
+        sys.stdout = None  # or Python would try again as it exits
+        print(f"The verdict cannot be written: {error}.", file=sys.stderr)
+        return 2
+    return code
 
 
 if __name__ == "__main__":
-    if isinstance(sys.stdout, io.TextIOWrapper):
+    if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # labels on a narrow code page
     if len(sys.argv) != 2 or sys.argv[1] in ("-h", "--help"):
         print(__doc__, file=sys.stderr)

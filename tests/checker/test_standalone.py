@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -129,3 +130,16 @@ def test_labels_stay_text(referee):
     assert all(line.isprintable() for line in lines)
     assert [line for line in lines if line.startswith("Proved")] == ["Proved under X' = X X:"]
     assert referee(files.with_entry("\x1b[2J")).stderr.strip().isprintable()
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a closed pipe fails in another way there")
+@pytest.mark.parametrize("command", [[checker.__file__], ["-m", "symbolic_balance", "check"]])
+def test_a_verdict_that_cannot_be_written_is_no_verdict(command):
+    reading, writing = os.pipe()
+    os.close(reading)
+    with open(writing, "wb") as closed:
+        options = ["-I"] * (len(command) == 1)
+        arguments = [sys.executable, *options, *command, STORED[0]]
+        run = subprocess.run(arguments, stdout=closed, stderr=subprocess.PIPE, text=True)
+    assert run.returncode == 2
+    assert run.stderr == "The verdict cannot be written: [Errno 32] Broken pipe.\n"
