@@ -86,6 +86,8 @@ def derive(
         document = {"agents": list(source.labels), "read_as": source.read_as}
         for text in (f"Read as {source.read_as}.", *source.notes):
             note(text)
+        if not given and _may_be_symbols(source):
+            note("If the file is a matrix of symbols, give --symbols, as in --symbols a,b.")
     else:
         raise InputError(
             f"{quoted(subject)} is neither a topic nor a file. The topics are {', '.join(TOPICS)}."
@@ -117,6 +119,13 @@ def _load(path: str, how: dict[str, Any], *, has_symbols: bool) -> Any:
         raise InputError(
             f"{error} If the file holds symbols or constants, give --symbols, as in --symbols a,b."
         ) from None
+
+
+def _may_be_symbols(matrix: Any) -> bool:
+    """Rows such as a,b and c,d are a matrix of symbols as well as two ties."""
+    names = [label for label in matrix.labels if label[:1].isalpha()]
+    is_short = matrix.size <= 6 and all(len(name) <= 3 for name in names)
+    return bool(names) and is_short and matrix.read_as.startswith("edge list")
 
 
 def _derive_each(

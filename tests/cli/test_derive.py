@@ -100,6 +100,13 @@ def test_symbols_and_constants_in_a_file():
         assert derivation["conclusion"][0]["formulas"][0]["name"] == "t*"
 
 
+@pytest.mark.parametrize(("text", "hinted"), [("a,b\nb,a\n", True), ("Anna,Bo\nBo,Anna\n", False)])
+def test_letters_that_are_read_as_agents_get_a_hint(text, hinted):
+    result = run("-", stdin=text)
+    assert result.exit_code == 0
+    assert ("give --symbols" in result.stderr) is hinted
+
+
 def test_constants_need_no_symbol():
     result = run("-", "--symbols", "", "--model", "xxt", stdin="sqrt(3),1\n-1,sqrt(3)\n")
     assert "     t* = pi/6" in result.stdout.splitlines()
@@ -110,6 +117,7 @@ def test_constants_need_no_symbol():
     [
         ((), "1,2,e\n0,1,3\n-1,1,2\n", "give --symbols"),
         ((), "1,e\n-e,2\n", "give --symbols"),
+        ((), "a,sqrt(2)\npi,b\n", "give --symbols"),
         (("--symbols", "a"), "a,1\n2,b\n", "add it to the symbols"),
         (("--symbols", "a"), "a,1\n2,a.evalf()\n", "out of place"),
         (("--symbols", "a"), "a,1\n2,9^9^9\n", "1,000 digits"),

@@ -79,3 +79,18 @@ def test_an_agent_may_have_the_name_of_a_constant(read, text):
 def test_expressions_are_not_computed_with(read, text, options, message):
     with pytest.raises(sb.InputError, match=message):
         read(text, symbols="a", **options)
+
+
+@pytest.mark.parametrize(
+    "text", ["a,sqrt(2)\npi,b", "a,b,0\n-b,a,1\n0,1,2", "a,-a\n-a,a", "a,2*b\nb^2,c", "a,pi/3\nb,c"]
+)
+def test_a_square_of_formulas_is_no_edge_list(read, text):
+    with pytest.raises(sb.InputError, match="is not a number"):
+        read(text)
+    assert read(text, symbols="a,b,c").size == len(text.splitlines())
+    assert read(text, format="edgelist").read_as.startswith("edge list")
+
+
+@pytest.mark.parametrize("text", ["HLA-A*02,CD8\nCD8,a-b", "sin(x),cos(x)\ncos(x),x\nx,sin(x)"])
+def test_odd_names_are_still_agents(read, text):
+    assert read(text).size == 3

@@ -18,7 +18,13 @@ from symbolic_balance.readers.tables.edge_header import EdgeHeader
 from symbolic_balance.readers.tables.edge_names import MOST_BARE_COLUMNS
 from symbolic_balance.readers.tables.matrix_position import is_numbering
 from symbolic_balance.readers.tables.rows import SAMPLE_ROWS, Table
-from symbolic_balance.support.text import listed
+from symbolic_balance.support.grammar import FUNCTIONS
+from symbolic_balance.support.text import listed, quoted
+
+# What no agent is called: sqrt(2), 2*a, a^2, -b or pi/3.
+_FORMULA = re.compile(
+    rf"\b({'|'.join(FUNCTIONS)})\(|\b([\d.]+|[a-z]) ?(\*\*?|\^) ?([a-z]|pi|\d)\b|^-[a-z]$|\bpi/\d"
+)
 
 
 def joins_names(table: Table, header: EdgeHeader) -> bool:
@@ -71,6 +77,18 @@ def is_plausible(table: Table, header: EdgeHeader) -> bool:
             or (len(set(ids)) > 2 and len({*map(tuple, pairs)}) == len(pairs))
         )
     )
+
+
+def refuse_formulas_as_ends(table: Table, header: EdgeHeader, reading: Reading) -> None:
+    """A square of formulas is a matrix, though its words would pass for the names of agents."""
+    if len(table) != header.width or reading.format or reading.ends or reading.symbols is not None:
+        return
+    ends = (end for row in _from_source(table, header) for end in row[:2])
+    if formula := next(filter(_FORMULA.search, ends), None):
+        raise InputError(
+            f"{quoted(formula)} is not a number, and the table is square like a matrix. Write "
+            "decimals or fractions. If each row is a tie, give --format edgelist."
+        )
 
 
 def is_simple(table: Table, header: EdgeHeader) -> bool:

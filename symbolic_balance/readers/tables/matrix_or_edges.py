@@ -73,6 +73,7 @@ def _matrix_or_edges(table: Table, reading: Reading, numbers: Numbers) -> Labell
             edge_likelihood.doubt_matrix(table, guess, reading)
         return read_grid(table, layout, reading, numbers)
     if plausible:
+        edge_likelihood.refuse_formulas_as_ends(table, guess, reading)
         if layout:
             reading.note(
                 "The table was read as an edge list. If its first row numbers the columns of a "
