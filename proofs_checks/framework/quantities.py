@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from fractions import Fraction
 from typing import Any, NoReturn
 
@@ -73,6 +73,8 @@ class StandIn:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "free_symbols":  # how other types ask what we are
             raise AttributeError(name)
+        if name == "dtype":  # the last thing that solve asks of an entry
+            self._trial.unavailable(f"{self._name} as an entry of a new matrix or array")
         self._trial.unavailable(f"the attribute {quoted(name)} of {self._name}")
 
     def _refuse(self, *_: Any, **__: Any) -> Any:
@@ -90,6 +92,26 @@ class StandIn:
 
     def __format__(self, specification: str) -> str:
         return str(self)
+
+
+class Description(str):
+    """A stand-in's text, which serves in a message. No member's own text is equal to it."""
+
+    trial: Trial
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, str) and other[:] != "never":  # no finite member prints that either
+            with suppress(UndecidedError):  # the trial remembers
+                self.trial.unavailable("the text of a number")
+        return str.__eq__(self, other) is True
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = str.__hash__
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (self[:],)
 
 
 def _arithmetic(operation: Callable[[Form, Form], Form], *, reflected: bool = False) -> Any:
@@ -138,7 +160,9 @@ class Quantity(StandIn):
         with self._trial.computing():
             form = self._finite()
             low, high = (arb(x).str(10, radius=False) for x in (form.low, form.high))
-        return f"about {low}" if low == high else f"between {low} and {high}"
+        text = Description(f"about {low}" if low == high else f"between {low} and {high}")
+        text.trial = self._trial
+        return text
 
     def _finite(self) -> Form:
         return self._form
@@ -154,7 +178,7 @@ class Quantity(StandIn):
         if isinstance(other, BlowupTime):
             return Time.of(trial, other)
         if isinstance(other, StandIn | str) or type(other).__module__.startswith("_pytest"):
-            trial.unavailable(f"a {type(other).__name__} beside {self._name}")
+            trial.unavailable(f"the type {type(other).__name__} beside {self._name}")
         if _is(other, math.inf):
             return Time(trial, Form.exactly(0))
         try:

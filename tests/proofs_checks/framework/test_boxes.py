@@ -2,6 +2,7 @@
 
 import json
 import math
+import pickle
 from contextlib import suppress
 from fractions import Fraction
 
@@ -12,7 +13,7 @@ from flint import arb
 from sympy import Matrix, Rational
 
 import symbolic_balance as sb
-from proofs_checks import Budget, agree, claim, everywhere, sampled
+from proofs_checks import Budget, agree, claim, everywhere, expect, sampled
 from proofs_checks.framework.verdict_text import summary
 
 a, b, c, d, e = sympy.symbols("a b c d e")
@@ -152,6 +153,8 @@ def swallows_the_doubt(x0):
         lambda x0: sb.solve(x0).outcome().weights["1"] > 0,
         lambda x0: sb.solve(x0).at(0) is not None,
         lambda x0: sympy.sin(x0[0, 1]) != 0,
+        lambda x0: f"{time(x0):.1f}" != "0.5",
+        lambda x0: str(x0[0, 0]) == "0",
         # Each is false of a sympy Matrix or an array, and true of a list of lists.
         lambda x0: 0 not in x0,
         lambda x0: x0[0] != 0,
@@ -165,6 +168,13 @@ def test_what_a_set_cannot_answer_is_no_proof_and_no_counterexample(test):
     assert found.result in ("undecided", "error")
     assert found.counterexample is None
     assert found.figures["boxes"] < 10
+
+
+def test_text_still_serves_as_a_reason_and_for_never():
+    assert evidence(lambda x0: str(time(x0)) != "never").result == "passed"
+    found = evidence(lambda x0: expect(time(x0) > 9, f"{time(x0)}"))
+    assert found.result == "refuted"
+    assert pickle.loads(pickle.dumps(found)).reason.startswith("about 1.0")
 
 
 def test_a_test_that_catches_the_doubt_proves_nothing_by_it():
