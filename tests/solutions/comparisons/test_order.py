@@ -304,6 +304,12 @@ def test_approx(certify):
     assert [third, time([[-1]])] == pytest.approx([1 / 3, math.inf])
 
 
+def test_approx_of_a_formula_is_exact():
+    quarter_turn = sb.solve([[0, 1], [-1, 0]], "xxt").blowup_time()
+    assert quarter_turn == pytest.approx(sympy.pi / 2)
+    assert quarter_turn != pytest.approx(sympy.pi / 3)
+
+
 def test_approx_sees_all_the_digits():
     third = time([[3]])
     assert third == pytest.approx(Fraction(1, 3), rel=1e-29, abs=0)
