@@ -11,7 +11,9 @@ from flint import arb, arb_mat, fmpq
 from mpmath.libmp import from_man_exp
 
 from symbolic_balance.arithmetic.precision import precision
+from symbolic_balance.errors import LimitError
 from symbolic_balance.support.result_matrix import ResultMatrix
+from symbolic_balance.support.scalars import MAX_DIGITS
 
 _PLAIN = (1e-100, 1e100)  # beside an entry of this size, what underflows is of no account
 
@@ -83,6 +85,20 @@ def scaled_midpoints(matrix: arb_mat) -> tuple[np.ndarray, int]:
     exponent = 0 if size.is_zero() else magnitude(size)
     scaled = matrix.mid() * power_of_two(-exponent)
     return np.array(list(map(float, scaled.entries()))).reshape(shape), exponent
+
+
+def in_range(ball: arb, what: str) -> arb:
+    """The ball, unless writing it out would take hours, as a formula such as exp(10**9) can."""
+    if not ball.mid().is_zero() and abs(magnitude(ball.mid())) > bits_for(MAX_DIGITS):
+        raise out_of_range(what)
+    return ball
+
+
+def out_of_range(what: str) -> LimitError:
+    return LimitError(
+        f"{what} is out of range: its exponent of ten is beyond {MAX_DIGITS:,}, either way. "
+        "Rescale the matrix; a factor c divides the blow-up time by c."
+    )
 
 
 def midpoint_fraction(ball: arb) -> Fraction:

@@ -12,7 +12,14 @@ from typing import Any
 
 from flint import arb, ctx
 
-from symbolic_balance.arithmetic.balls import midpoint_fraction, power_of_two, rational_ball, within
+from symbolic_balance.arithmetic.balls import (
+    in_range,
+    midpoint_fraction,
+    out_of_range,
+    power_of_two,
+    rational_ball,
+    within,
+)
 from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.errors import InputError
 from symbolic_balance.support.scalars import Exact
@@ -53,7 +60,7 @@ def approximation(entry: Any) -> Fraction:
         return Fraction(entry)
     with precision(128):
         ball = entry_ball(entry)
-    return Fraction(0) if ball.contains(0) else midpoint_fraction(ball)
+    return Fraction(0) if ball.contains(0) else midpoint_fraction(in_range(ball, "A number"))
 
 
 def length(entry: Any) -> int:
@@ -90,8 +97,12 @@ def _enclose(expression: Any) -> arb:
 
 def _evaluated(expression: Any, bits: int) -> arb:
     digits = math.ceil((bits + _GUARD_BITS) * math.log10(2))
+    _require_moderate_parts(expression)
     with sympy_turn():
-        value = expression.evalf(digits, maxn=2 * digits + 1000)  # room for digits that cancel
+        try:
+            value = expression.evalf(digits, maxn=2 * digits + 1000)  # room for digits that cancel
+        except OverflowError:
+            raise out_of_range("A part of an entry") from None
         if value.is_zero:
             return arb(0)
     if not value.is_Float:
@@ -101,3 +112,11 @@ def _evaluated(expression: Any, bits: int) -> arb:
     sign, mantissa, exponent, _ = value._mpf_
     ball = arb(-int(mantissa) if sign else int(mantissa)) * power_of_two(int(exponent))
     return within(ball, ball * power_of_two(-bits))
+
+
+def _require_moderate_parts(expression: Any) -> None:
+    """For sin(exp(10**9)), mpmath would work with as many digits as the argument has."""
+    for part in expression.args:
+        _require_moderate_parts(part)
+        if (ball := _enclose(part)).is_finite() and abs(ball) > 1:
+            in_range(ball, "A part of an entry")

@@ -77,6 +77,8 @@ def as_entry(value: Any) -> Any:
         return float(value)
     if type(value) is int:
         return _ratio(value, 1)
+    if _is_array_of_one(value):
+        return as_entry(value[()])
     if type(value).__name__ == "AccumulationBounds":
         return _interval(as_fraction(value.min, "interval"), as_fraction(value.max, "interval"))
     if hasattr(value, "free_symbols"):
@@ -102,7 +104,7 @@ def as_entry(value: Any) -> Any:
         raise InputError(f"{quoted(value)} is complex, and opinions are real. {_REMEDY}")
     if getattr(value, "dtype", None) == "bool" and getattr(value, "ndim", 1) == 0:
         return int(value)
-    raise InputError(f"{quoted(value)} is not a number. {_REMEDY}")
+    raise InputError(f"{quoted(value)} is not a number{_of_type(value)}. {_REMEDY}")
 
 
 def as_fraction(value: Any, name: str) -> Fraction:
@@ -122,8 +124,10 @@ def as_fraction(value: Any, name: str) -> Fraction:
 
 def as_count(value: Any, name: str, least: int, most: int) -> int:
     """An argument that must be a whole number within limits."""
+    if _is_array_of_one(value):
+        value = value[()]
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise InputError(f"{name} must be a whole number, not {quoted(value)}.")
+        raise InputError(f"{name} must be a whole number, not {quoted(value)}{_of_type(value)}.")
     count = int(value)
     if not least <= count <= most:
         kind = LimitError if count > most else InputError
@@ -134,6 +138,17 @@ def as_count(value: Any, name: str, least: int, most: int) -> int:
 def as_digits(value: Any) -> int:
     """The number of significant digits that a caller asks for."""
     return as_count(value, "digits", 1, MAX_DIGITS)
+
+
+def _is_array_of_one(value: Any) -> bool:
+    """An array without axes. Not a subclass: a mask or a unit would be lost."""
+    return type(value).__name__ == "ndarray" and value.ndim == 0 and value[()] is not value
+
+
+def _of_type(value: Any) -> str:
+    """Names the type of what is refused though it reads as a number."""
+    reads_as_one = _DECIMAL.fullmatch(quoted(value).strip("'")) and not isinstance(value, float)
+    return f" (its type is {type(value).__name__})" if reads_as_one else ""
 
 
 def _out_of_range(what: str) -> LimitError:
@@ -211,6 +226,8 @@ def _from_sympy(value: Any) -> Any:
     if value.is_Rational:
         return _ratio(int(value.p), int(value.q))
     if value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
+        if value.has(sympy.Sum, sympy.Product, sympy.Integral, sympy.Limit):
+            raise InputError(f"{quoted(value)} holds an infinity. Evaluate it first, with doit().")
         raise InputError(f"{quoted(value)} is not finite. {_REMEDY}")
     if value.is_real is False or (value.free_symbols and value.has(sympy.I)):
         raise InputError(f"{quoted(value)} is complex, and opinions are real. {_REMEDY}")

@@ -162,3 +162,45 @@ def test_a_float_inside_an_expression_is_its_binary_value():
     assert not entry.has(sympy.Float) and entry.has(sympy.Rational(3602879701896397, 2**55))
     with pytest.raises(sb.InputError, match="Rational"):
         as_entry(sympy.Integral(sympy.Symbol("x"), (sympy.Symbol("x"), 0, 0.5)))
+
+
+def test_an_array_without_axes_is_its_number():
+    assert as_entry(np.array(LONG)) == 1 + LONG_EPSILON
+    time = sb.solve([[np.array(1)]], "x2", shift=np.array(2), radius=np.array(0.5)).blowup_time()
+    assert time.lower <= Fraction(2, 7) < Fraction(2, 5) <= time.upper < 0.41
+    assert str(sb.solve([[3]]).blowup_time(np.array(2))) == "0.33"
+
+
+def test_a_refusal_names_its_real_cause():
+    solution, k = sb.solve([[2]]), sympy.Symbol("k")
+    with pytest.raises(sb.InputError, match="its type is BlowupTime"):
+        solution.at(solution.blowup_time())
+    with pytest.raises(sb.InputError, match="its type is str"):
+        solution.blowup_time("5")
+    with pytest.raises(sb.InputError, match="doit"):
+        sb.solve([[sympy.Sum(1 / k**2, (k, 1, sympy.oo))]])
+
+
+HUGE = sympy.exp(10**9)
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda: sb.solve([[HUGE, 1], [1, 0]]).blowup_time(),
+        lambda: sb.solve([[HUGE, 1], [1, 0]], certify=False).blowup_time(),
+        lambda: sb.solve([[0, 1 / HUGE], [0, 0]], "xxt").blowup_time(),
+        lambda: sb.solve([[HUGE]], radius=1).blowup_time(),
+        lambda: sb.solve([[1]]).at(1 / HUGE),
+        lambda: sb.solve([[sympy.sin(HUGE)]]).blowup_time(),
+        lambda: sb.solve([[sympy.zeta(3) * HUGE]]).blowup_time(),
+        lambda: sb.solve([[sympy.exp(sympy.exp(sympy.exp(10)))]]).blowup_time(),
+    ],
+)
+def test_a_short_formula_for_an_endless_number_is_refused(ask):
+    with pytest.raises(sb.LimitError, match="out of range"):
+        ask()
+
+
+def test_a_tiny_entry_is_no_obstacle_to_an_ordinary_time():
+    assert f"{sb.solve([[1 / HUGE, 2], [2, 0]]).blowup_time():.9f}" == "0.500000000"

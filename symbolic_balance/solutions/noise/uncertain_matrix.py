@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from symbolic_balance.arithmetic.balls import midpoint_fraction
+from symbolic_balance.arithmetic.balls import in_range, midpoint_fraction
 from symbolic_balance.arithmetic.entries import entry_ball, has_enclosure
 from symbolic_balance.arithmetic.precision import precision
 from symbolic_balance.errors import InputError, LimitError, UndecidedError
@@ -209,7 +209,7 @@ def _split_irrational(entry: Any) -> tuple[Fraction, Fraction]:
         )
     with precision(64):
         ball = entry_ball(entry)
-        return midpoint_fraction(ball), midpoint_fraction(ball.rad())
+        return midpoint_fraction(in_range(ball, "An entry")), midpoint_fraction(ball.rad())
 
 
 def _is_diagonal(radii: LabelledMatrix) -> bool:

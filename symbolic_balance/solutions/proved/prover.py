@@ -65,7 +65,7 @@ class Prover:
 
     def time(self, digits: int) -> TimeFinding:
         ball, doubt = self._time_ball(balls.bits_for(digits) + 2)
-        value = None if ball is None else balls.midpoint_fraction(ball)
+        value = None if ball is None else balls.midpoint_fraction(balls.in_range(ball, "The time"))
         return TimeFinding(value, digits, doubt)
 
     def pattern(self) -> Pattern:
