@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from symbolic_balance.cli import certificate_file, options, reading
-from symbolic_balance.cli.output import note, print_json, progress_display
+from symbolic_balance.cli.output import note, print_json, watched_display
 from symbolic_balance.errors import InputError
 from symbolic_balance.models import as_models
 from symbolic_balance.support.scalars import as_digits, as_fraction
@@ -73,7 +73,7 @@ def analyze(
 
     noise = model_results.Noise(radius if is_set else None, margin, ties_only)
     noise.require_within_limits(matrix)
-    with progress_display() as progress:
+    with watched_display() as progress:
         settings: dict[str, Any] = {
             "radius": noise.radius,
             "ties_only": is_set and ties_only,

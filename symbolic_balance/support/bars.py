@@ -31,6 +31,11 @@ class Display:
             self._last_line = self.now
             print(self.line(), file=sys.stderr, flush=True)
 
+    def tick(self) -> None:
+        """Time has passed without a report."""
+        self.now = time.monotonic()
+        self.draw()
+
     def close(self) -> None:
         """The work has ended."""
 
@@ -76,6 +81,9 @@ class TerminalDisplay(Display):
         self._bars.update(
             self._task, completed=self.done, total=self.total, refresh=not self._owns_terminal
         )
+
+    def tick(self) -> None:
+        """The bar of a command moves by itself."""
 
     def close(self) -> None:
         self._bars.stop()

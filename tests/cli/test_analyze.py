@@ -179,3 +179,33 @@ def test_a_degenerate_matrix_is_certified(tmp_path, matrix, model, neutral):
     found = json.loads(analyze(path, "--model", model, "--json"))["models"][model]
     assert found["outcome_certified"]
     assert found["neutral"] == list(map(str, neutral))
+
+
+_STUCK_IN_LAPACK = """
+import signal, numpy
+from symbolic_balance.cli import model_results, output
+from symbolic_balance.support import bars
+from symbolic_balance.__main__ import main
+
+def run(solutions, digits, exact, noise, progress):
+    matrix = numpy.random.default_rng(0).random((4000, 4000))
+    progress("Decomposing", 0, 1)
+    bars._SECONDS_BETWEEN_LOG_LINES = 0.5
+    numpy.linalg.eig(matrix)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+model_results.run, output._PATIENCE = run, 0.1
+main()
+"""
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="SIGINT cannot be sent there")
+def test_one_long_decomposition_keeps_the_log_going_and_stops_on_ctrl_c():
+    command = [sys.executable, "-c", _STUCK_IN_LAPACK, "analyze", "--example", "random"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stderr.readline() == "Decomposing: 0%\n"
+            process.send_signal(signal.SIGINT)
+            assert process.wait(5) == 130
+        finally:
+            process.kill()
