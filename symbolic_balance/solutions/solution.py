@@ -24,7 +24,7 @@ from symbolic_balance.solutions.estimated.trajectory import double_flow
 from symbolic_balance.solutions.outcome import Outcome, describe, html_table, outcome_of
 from symbolic_balance.solutions.proved import effort
 from symbolic_balance.solutions.proved.prover import Prover
-from symbolic_balance.solutions.proved.route import NotProved
+from symbolic_balance.solutions.proved.route import BeyondProof, NotProved
 from symbolic_balance.solutions.proved.start import Start
 from symbolic_balance.solutions.times import GUARD_DIGITS, BlowupTime
 from symbolic_balance.support.on_demand import from_report
@@ -280,7 +280,7 @@ class Solution:
 
     def _ask(self, question: Callable[[Prover | Estimator], Answer]) -> Answer:
         """By a proof where one applies, and else in doubles, with a note that says why."""
-        reason = None
+        reason, is_final = None, False
         if self._certify is not False:
             try:
                 effort.require_within(self._effort, self.matrix)
@@ -289,17 +289,18 @@ class Solution:
                 if self._certify or self._in_balls:
                     raise
                 reason = error.reason if isinstance(error, NotProved) else "a proof reached its cap"
+                is_final = isinstance(error, BeyondProof)
         try:
             answer = question(self._estimator)
         except UndecidedError as error:
+            if is_final:
+                raise UndecidedError(f"{error} No proof applies, because {reason}.") from None
             if self._certify is None and self.matrix.size <= RESCUE_UP_TO:
                 return question(self._rescuer)
             raise UndecidedError(f"{error} Try certify=True, or --certify.") from None
         if reason and isinstance(answer, TimeFinding | Pattern):
-            why = (
-                f"No proof was found by default, because {reason}; certify=True or --certify "
-                "tries further."
-            )
+            further = "" if is_final else "; certify=True or --certify tries further"
+            why = f"No proof was found by default, because {reason}{further}."
             return replace(answer, doubt=f"{answer.doubt} {why}")
         return answer
 

@@ -25,11 +25,13 @@ from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import Model
 from symbolic_balance.solutions import graph
 from symbolic_balance.solutions.proved import ladder, zeros
+from symbolic_balance.solutions.proved.effort import ON_REQUEST
 from symbolic_balance.solutions.proved.large_limits import Blocks, Exact, minus_identity
 from symbolic_balance.solutions.proved.products import products_of
 from symbolic_balance.solutions.proved.route import (
     PROBABLY_ZERO_BITS,
     AnyLimit,
+    BeyondProof,
     Limit,
     NotApplicable,
 )
@@ -264,6 +266,12 @@ class Components:
                 if limit is None or not found.pattern().undecided.any():
                     return found
         if limit is None:
+            is_simple = sum(len(part.copies) for part in self._leaders) == 1
+            if not is_simple and len(members) > ON_REQUEST.agents_in_balls:
+                # A dense decomposition would take minutes to find that there is no gap.
+                raise BeyondProof(
+                    f"{trouble}, and over {ON_REQUEST.agents_in_balls:,} agents are tied to them"
+                )
             raise NotApplicable(trouble)
         return limit
 

@@ -36,6 +36,13 @@ class NotProved(UndecidedError):
         )
 
 
+class BeyondProof(NotProved):
+    """No route would apply with any effort, so it is useless to ask for more."""
+
+    def __str__(self) -> str:
+        return f"No certificate was found, because {self.reason}."
+
+
 class Route(Protocol):
     @property
     def doubt(self) -> str | None:

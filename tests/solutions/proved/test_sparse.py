@@ -270,3 +270,14 @@ def test_the_wikipedia_elections(public_data, model, undirected):
     assert time.certified and outcome.certified and not outcome.undecided
     rough = sb.solve(solution.matrix, model, certify=False).blowup_time()
     assert float(time) == pytest.approx(float(rough), rel=1e-11)
+
+
+@pytest.mark.parametrize("certify", [None, True])
+def test_tied_components_beyond_any_proof_are_refused_without_a_decomposition(certify, monkeypatch):
+    one = network(1_200)
+    solution = sb.solve(sparse.block_diag([one, one]), "x2", certify=certify)
+    monkeypatch.setattr(separation, "_by_discs", lambda _: pytest.fail("a dense decomposition"))
+    assert solution.blowup_time().certified
+    with pytest.raises(sb.UndecidedError, match="several components") as caught:
+        solution.outcome()
+    assert "--certify" not in str(caught.value)
