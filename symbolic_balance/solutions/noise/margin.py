@@ -83,7 +83,8 @@ def require_within_limits(matrix: LabelledMatrix) -> None:
     if matrix.size > MAX_AGENTS:
         raise LimitError(
             f"A margin is found for at most {MAX_AGENTS:,} agents, and this matrix has "
-            f"{matrix.size:,}. Solve with a radius instead, to see who is sure at that radius."
+            f"{matrix.size:,}. Leave it out, and give a radius on the ties alone to see who is "
+            "sure: --radius R --ties-only, without a shift."
         )
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from symbolic_balance.errors import InputError, UndecidedError
 from symbolic_balance.models import Model
+from symbolic_balance.solutions.noise.margin import MAX_AGENTS, Margin
 from symbolic_balance.solutions.noise.time_range import TimeRange
 from symbolic_balance.solutions.noise.uncertain_matrix import UncertainMatrix
 from symbolic_balance.solutions.noise.witnesses import only_some_blow_up
@@ -19,7 +20,6 @@ from symbolic_balance.support.progress import Progress, closes_bar, silent
 from symbolic_balance.support.scalars import MAX_DIGITS, as_digits
 
 if TYPE_CHECKING:
-    from symbolic_balance.solutions.noise.margin import Margin
     from symbolic_balance.solutions.noise.sensitivity import Sensitivity
 
 CENTRE_TITLE = "The matrix at the centre of the set"
@@ -33,11 +33,9 @@ _PERHAPS_SOME = (
     "It may be that only some matrices of this set blow up: neither all nor none is proved. A "
     "smaller radius may decide it."
 )
-_NO_HUBS = " In a large network, the gap must also be shown by a small set of hubs."
-_UNDECIDED = (
-    "An undecided agent is not proved to be on one side for every matrix of the set. margin(), or "
-    "--margin, looks for one in which it changes."
-)
+_NO_HUBS = "In a large network, the gap must also be shown by a small set of hubs."
+_UNDECIDED = "An undecided agent is not proved to be on one side for every matrix of the set."
+_TRY_MARGIN = " margin(), or --margin, looks for one in which somebody changes."
 
 
 @closes_bar
@@ -77,12 +75,13 @@ class SetSolution(Solution):
         pattern = found.pattern
         self._progress(_STAGE, 1, 1)
         if pattern is not None:
-            outcome = outcome_of(pattern, labels, nodes, why_undecided=_UNDECIDED)
+            why = _UNDECIDED + _TRY_MARGIN * (len(labels) <= MAX_AGENTS)
+            outcome = outcome_of(pattern, labels, nodes, why_undecided=why)
             # The decided agents can rule out balance by themselves.
             return replace(outcome, balanced=False, _nodes=nodes) if outcome.splits else outcome
         assert found.trouble is not None
         why = self._why_not_all if found.trouble is Trouble.BLOWUP else found.trouble.value
-        why += _NO_HUBS if found.members.is_sparse else ""
+        needs_hubs = found.members.is_sparse and found.blows_up is not False
         return Outcome(
             # Without a blow-up the limit's trace is not positive, and a balanced matrix's is.
             balanced=False if found.blows_up is False else None,
@@ -94,7 +93,7 @@ class SetSolution(Solution):
             weights=dict.fromkeys(labels, 0.0),
             reputations=dict.fromkeys(labels, 0.0),
             certified=False,
-            notes=(why,),
+            notes=(why, _NO_HUBS) if needs_hubs else (why,),
             _nodes=nodes,
         )
 

@@ -257,6 +257,8 @@ class Enclosure:
             low = wide.down(centre - spread) if centre > spread else 0.0
             return max(low, 0.0), wide.up(centre + spread) if centre > -spread else 0.0
         if members.is_sparse:
+            if not analysis.is_jacobi and self._is_acyclic():
+                return 0.0, 0.0
             right = analysis.right if analysis.is_symmetric else None
             return wide.sparse_rates(members, right, self._stretch)
         if not members.is_complete and len(parts := self._parts()) > 1:
@@ -278,8 +280,16 @@ class Enclosure:
         connection = "weak" if self._analysis.is_jacobi else "strong"
         return graph.groups(graph.components(self.members.ties, connection))
 
+    def _is_acyclic(self) -> bool:
+        """Whether no chain of possible ties returns, so that every member is nilpotent."""
+        ties = self.members.ties
+        part = graph.components(ties, "strong")
+        return bool(np.bincount(part).max() == 1 and not ties.diagonal().any())
+
     def _is_invertible(self) -> bool:
         members = self._stretched
+        if members.is_sparse:
+            return False
         parts = [np.arange(members.size)] if members.is_complete else self._parts()
         return all(
             Resolvent(Bounded(part.centre), symmetric=True).sigma(0.0) > part.width

@@ -9,6 +9,7 @@ import numpy as np
 import pandas
 import pytest
 import sympy
+from networks import network
 from scipy import sparse
 
 import symbolic_balance as sb
@@ -185,3 +186,26 @@ def test_what_needs_one_matrix_is_refused(method, arguments):
 def test_bad_input(matrix, options, words):
     with pytest.raises(sb.InputError, match=words):
         sb.solve(matrix, **options)
+
+
+def test_a_large_set_without_a_cycle_never_blows_up():
+    def time(x, model="x2"):
+        return sb.solve(x.tocsr(), model, radius="0.5", ties_only=True).blowup_time()
+
+    acyclic = sparse.triu(network(2_100), 1).tolil()
+    assert time(acyclic).blows_up is False and time(acyclic, "xxt").blows_up is True
+    outcome = sb.solve(acyclic.tocsr(), "x2", radius="0.5", ties_only=True).outcome()
+    assert outcome.balanced is False and outcome.rank is None
+    looped, returned = acyclic.copy(), acyclic.copy()
+    looped[7, 7] = -0.25  # only some members have a positive self-opinion
+    returned[0, 1] = returned[1, 0] = 1
+    assert time(looped).blows_up is not False and time(returned).blows_up is not False
+
+
+def test_a_margin_is_suggested_only_where_one_is_found(monkeypatch):
+    def notes():
+        return " ".join(sb.solve(sb.example("random"), radius="0.01").outcome().notes)
+
+    assert "--margin" in notes()
+    monkeypatch.setattr("symbolic_balance.solutions.noise.set_solution.MAX_AGENTS", 11)
+    assert "undecided" in notes() and "--margin" not in notes()
