@@ -10,6 +10,7 @@ from symbolic_balance.cli.output import console, note, print_blocks
 from symbolic_balance.errors import UndecidedError
 from symbolic_balance.matrix import LabelledMatrix
 from symbolic_balance.models import EQUATIONS, Model
+from symbolic_balance.readers.options import counted
 from symbolic_balance.solutions import BlowupTime, Outcome, Solution
 from symbolic_balance.solutions.comparisons.relabelling import is_symmetric
 from symbolic_balance.solutions.noise.time_range import TimeRange
@@ -154,7 +155,9 @@ def print_table(
         if any(name in cells for cells in columns.values())
     ]
     blocks: list[str | Table] = [
-        textwrap.fill(printable(f"{matrix.size:,} agents: {matrix.read_as}{shifted}"), width),
+        textwrap.fill(
+            printable(f"{counted(matrix.size, 'agent')}: {matrix.read_as}{shifted}"), width
+        ),
         Table(["", *columns], rows, align="left", named_rows=True, widest=room),
         "\n".join(below),
         *(textwrap.fill(remark, min(width, _PROSE_WIDTH)) for remark in remarks),

@@ -44,10 +44,11 @@ _NUMBERED_FROM = 0.004  # of the area; a smaller phase has no room for its numbe
 def sweep_figure(sweeps: Sequence[Sweep], titles: Sequence[str] | None = None) -> Figure:
     """A column for each sweep, all over the same ranges."""
     first = sweeps[0]
-    if any(
-        not high - low > 1 / _RANGE or max(-low, high) > _RANGE for low, high in first._box.sides
-    ):
-        raise LimitError("This range cannot be drawn in doubles. Rescale the parameter.")
+    spans = [(high - low, max(-low, high)) for low, high in first._box.sides]
+    if any(width <= 1 / _RANGE or size > _RANGE or size > 10**14 * width for width, size in spans):
+        raise LimitError(
+            "This range cannot be drawn in doubles. Rescale or recentre the parameter."
+        )
     on_a_line = len(first.parameters) == 1
     rows = min(max(0.13 * len(first.agents), 1.6), 6)
     figure = style.new_figure(7.2 * len(sweeps), 3.4 + rows if on_a_line else 7.6)

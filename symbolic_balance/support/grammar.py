@@ -154,7 +154,7 @@ class _Parser:
             known = listed([*self._names, *CONSTANTS, *FUNCTIONS], MAX_SYMBOLS + 8)
             raise InputError(
                 f"{quoted(token)} is unknown: the names are {known}. If it is a symbol, add it "
-                "to the symbols."
+                "to the symbols: --symbols names them for derive, and --vary for sweep."
             )
         raise _unexpected(token)
 

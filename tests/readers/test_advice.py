@@ -1,8 +1,10 @@
 """An option that a note or an error spells out works on the file that it was given for."""
 
+import io
 import re
 import shlex
 
+import pandas
 import pytest
 
 import symbolic_balance as sb
@@ -75,3 +77,18 @@ def test_the_commands_take_the_options(cli, command):
     shown = " ".join((result.stdout + result.stderr).split())
     assert "--where kept 2 of 3 ties" in shown
     assert "signs from 'mood', from 'q' to 'p'" in shown
+
+
+def test_a_pivot_table_is_not_advised_to_be_matched_by_position():
+    ties = pandas.DataFrame({"source": list("aab"), "target": list("bcc"), "weight": [1, -1, 2]})
+    pivot = ties.pivot(index="source", columns="target", values="weight").fillna(0)
+    for source in (pivot, io.StringIO(pivot.to_csv())):
+        with pytest.raises(sb.InputError, match="different agents") as caught:
+            sb.read(source)
+        assert "to_numpy" not in str(caught.value) and "--labels" not in str(caught.value)
+    assert sb.read(pivot.stack()).tolist() == [[0, 1, -1], [0, 0, 2], [0, 0, 0]]
+
+
+def test_the_ties_of_a_negative_layer_are_counted():
+    text = io.StringIO("source,target,layer\na,b,P\nb,c,N\nc,a,N\n")
+    assert ", 3 ties," in sb.read(text, layer="P", negative_layer="N").read_as

@@ -282,3 +282,8 @@ def test_workers_and_a_scheduler_change_nothing(plane):
 def test_bad_input(family, ranges, options, message):
     with pytest.raises(sb.BalanceError, match=message):
         sweep(family, ranges, **options)
+
+
+def test_a_range_whose_ends_are_one_double_is_not_drawn():
+    with pytest.raises(sb.LimitError, match="cannot be drawn"):
+        sweep([[1]], shift=(1, "1.00000000000000000001")).plot()

@@ -15,6 +15,7 @@ from symbolic_balance.readers.options import Reading, counted
 from symbolic_balance.support.text import listed, quoted
 
 _MOST_LISTED = 40
+_TIES = re.compile(r"(?<=, )([\d,]+) ties?\b")
 
 
 def choose_layer(
@@ -50,6 +51,9 @@ def choose_layer(
     matrix, *negative = map(build, positions)
     read_as = f"{matrix.read_as}, {noun} " + " minus ".join(quoted(names[i]) for i in positions)
     if negative:
+        counts = [_TIES.search(layer.read_as) for layer in (matrix, *negative)]
+        both = sum(int(found[1].replace(",", "")) for found in counts if found)
+        read_as = _TIES.sub(counted(both, "tie"), read_as, count=1)
         matrix = _difference(matrix, negative[0], reading)
     return replace(matrix, read_as=read_as)
 

@@ -16,7 +16,7 @@ from symbolic_balance.readers.memory.cells import cells_of
 from symbolic_balance.readers.options import Reading, counted
 from symbolic_balance.readers.tables import edge_header, edge_likelihood, edge_names
 from symbolic_balance.readers.tables.edge_lists import read_edges
-from symbolic_balance.readers.tables.matrices import note_margin
+from symbolic_balance.readers.tables.matrices import are_out_of_step, note_margin
 from symbolic_balance.readers.tables.rows import ColumnTable
 from symbolic_balance.support.text import listed, quoted
 
@@ -148,9 +148,12 @@ def _matrix(frame: Any, reading: Reading) -> LabelledMatrix:
             routine=not all(side.dtype.kind in "iu" for side in frame.axes),
         )
     else:
+        remedy = "Give both the same labels, as reindex does, or pass frame.to_numpy()."
+        if are_out_of_step(rows, columns):
+            remedy = "Give both all the labels, as reindex does, or pass frame.stack()."
         raise InputError(
             f"The rows and columns name different agents: {listed(sorted({*rows} ^ {*columns}))}. "
-            "Give both the same labels, as reindex does, or pass frame.to_numpy()."
+            + remedy
         )
     note_margin(labels, reading)
     if edge_names.by_names([str(side.name) for side in frame.axes], 0) == (1, 0):

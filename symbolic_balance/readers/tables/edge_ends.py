@@ -135,7 +135,7 @@ def by_data(table: Table, span: range, names: list[str] | None, width: int, firs
     if kind == "take" and not close:
         return Verdict(
             best.places,
-            f"The ends are {_both(best)}, whose values fit best. {usual.flag} takes the first two.",
+            f"The ends are {_both(best)}, whose values fit best. --ends chooses others.",
             against_names=f"The header names the ends, but {_both(best)} share more of their "
             f"values. If they are the ends, give {best.flag}." * (best.shared > usual.shared),
             misnamed=_choice(usual, best) * (best.shared > 0 and _is_misnamed(usual, best)),

@@ -126,12 +126,19 @@ def _agents(
         )
         if labels
     ]
+    remedy = "Give both the same labels, or match them by position with --labels both."
+    if not twice and are_out_of_step(rows, columns):
+        remedy = "Give each agent both a row and a column, with zeros where it has no ties."
     raise InputError(
-        f"The rows and columns name different agents ({'; '.join(differences)}). Give both the "
-        "same labels, or match them by position with --labels both."
-        + " If these are entries, give --labels none."
-        * all(numeric)
+        f"The rows and columns name different agents ({'; '.join(differences)}). {remedy}"
+        + " If these are entries, give --labels none." * all(numeric)
     )
+
+
+def are_out_of_step(rows: Sequence[str], columns: Sequence[str]) -> bool:
+    """Whether matching by position would give an agent another's column, as in a pivot table."""
+    known = set(rows)
+    return any(row != column and column in known for row, column in zip(rows, columns, strict=True))
 
 
 def _lined_up(table: Table, layout: Layout, reading: Reading) -> Iterator[list[str]]:
