@@ -17,6 +17,7 @@ from contextlib import suppress
 from typing import Any
 
 from symbolic_balance.errors import BalanceError
+from symbolic_balance.support.interrupts import postponed_interrupts
 from symbolic_balance.support.parallel.blas import ONE_THREAD_ENVIRONMENT, blas_libraries
 from symbolic_balance.support.parallel.messages import answer
 
@@ -24,7 +25,11 @@ _WORKER_CODE = f"from {__name__} import _serve; _serve()"
 
 
 class Processes:
-    """Each thread starts one interpreter when it first gets a task, and then waits on it."""
+    """Each thread starts one interpreter when it first gets a task, and then waits on it.
+
+    Ctrl-C inside a future's lock can leave it held, or release it twice. So it is postponed there,
+    and the long wait is on a queue that is written in C.
+    """
 
     def __init__(self, size: int) -> None:
         self.size = size
@@ -35,14 +40,21 @@ class Processes:
         self._closed = False
 
     def submit(self, request: bytes) -> Any:
-        return self._threads.submit(self._call, request)
+        with postponed_interrupts():
+            return self._threads.submit(self._call, request)
 
     def reply(self, future: Any) -> bytes:
-        return future.result()
+        done: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        with postponed_interrupts():
+            future.add_done_callback(done.put)
+        done.get()
+        with postponed_interrupts():
+            return future.result()
 
     def cancel(self, futures: Iterable[Any]) -> None:
-        for future in futures:
-            future.cancel()
+        with postponed_interrupts():
+            for future in futures:
+                future.cancel()
 
     def close(self) -> None:
         with self._lock:

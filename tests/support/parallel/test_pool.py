@@ -141,3 +141,38 @@ local._serve()
 
 def test_a_worker_starts_with_the_limit_that_accelerate_heeds(two):
     assert list(two.map(os.getenv, ["VECLIB_MAXIMUM_THREADS"])) == ["1"]
+
+
+_PRESSED_EVERYWHERE = """
+import itertools, signal, sys, time
+from symbolic_balance.support.parallel import Pool, local, messages
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+local.Processes._call = lambda _, request: time.sleep(0.002) or messages.answer(request)
+
+def press(frame, event, _):
+    if frame.f_globals["__name__"] == "threading" and next(events) == moment:
+        sys.setprofile(None)
+        pressed.append(moment)
+        signal.raise_signal(signal.SIGINT)
+
+pressed, stopped = [], []
+messages.answer(messages.request(abs, 1))
+for moment in range(120):
+    events = itertools.count()
+    with Pool(workers=2) as pool:
+        try:
+            sys.setprofile(press)
+            list(pool.map(abs, [1]))
+        except KeyboardInterrupt:
+            stopped.append(moment)
+        finally:
+            sys.setprofile(None)
+print(pressed == stopped, len(stopped) > 30)
+"""
+
+
+def test_ctrl_c_at_any_moment_leaves_the_locks_of_the_threads_sound():
+    command = [sys.executable, "-c", _PRESSED_EVERYWHERE]
+    run = subprocess.run(command, capture_output=True, text=True, timeout=30, check=False)
+    assert (run.stdout, run.stderr) == ("True True\n", "")
