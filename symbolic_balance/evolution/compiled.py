@@ -4,15 +4,15 @@ Its cache does not notice a change to a function in another file, so compiled fu
 those of their own file.
 """
 
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from traceback import walk_stack
 from types import FrameType
 from typing import Any
 
 import numba
+
+from symbolic_balance.support.interrupts import postponed_interrupts
 
 # Sums may be reordered and fused, which lets them vectorise. NaN and infinity keep their meaning.
 _OPTIONS: dict[str, Any] = {
@@ -29,7 +29,7 @@ def compiled(function: Callable[..., Any]) -> Any:
         with suppress(RuntimeError, OSError):  # the first is how numba says that none can
             dispatcher.enable_caching()
             _make_optional(dispatcher._cache)
-        dispatcher.compile = _interrupts_outside_llvm()(dispatcher.compile)
+        dispatcher.compile = postponed_interrupts(_is_in_llvm)(dispatcher.compile)
     return dispatcher
 
 
@@ -52,27 +52,7 @@ def _make_optional(cache: Any) -> None:
     cache.load_overload, cache.save_overload = load_if_sound, save_if_possible
 
 
-@contextmanager
-def _interrupts_outside_llvm() -> Iterator[None]:
-    """Hold back a Ctrl-C that lands in LLVM's callbacks, where it is lost or breaks the build."""
-    usual = signal.getsignal(signal.SIGINT)
-    if not callable(usual) or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    held = False
-
-    def handle(number: int, frame: FrameType | None) -> None:
-        nonlocal held
-        modules = (caller.f_globals.get("__name__", "") for caller, _ in walk_stack(frame))
-        if any(name.startswith("llvmlite.") for name in modules):
-            held = True
-        else:
-            usual(number, frame)
-
-    signal.signal(signal.SIGINT, handle)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
-        if held:
-            signal.raise_signal(signal.SIGINT)
+def _is_in_llvm(frame: FrameType | None) -> bool:
+    """A Ctrl-C that lands in LLVM's callbacks is lost, or breaks the build."""
+    modules = (caller.f_globals.get("__name__", "") for caller, _ in walk_stack(frame))
+    return any(name.startswith("llvmlite.") for name in modules)

@@ -4,8 +4,9 @@ import _thread
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from types import FrameType
 from typing import Any
 
 _DELAY = 0.05  # seconds, to be out of the callback
@@ -37,17 +38,27 @@ def lasting_interrupts() -> Iterator[None]:
 
 
 @contextmanager
-def postponed_interrupts() -> Iterator[None]:
-    """Deliver Ctrl-C only after a short piece of work."""
+def postponed_interrupts(
+    is_unsafe: Callable[[FrameType | None], bool] = lambda _: True,
+) -> Iterator[None]:
+    """Deliver Ctrl-C only after a piece of work, if it lands in a frame where it is unsafe."""
     usual = signal.getsignal(signal.SIGINT)
     if threading.current_thread() is not threading.main_thread() or not callable(usual):
         yield
         return
-    held: list[Any] = []
-    signal.signal(signal.SIGINT, lambda *arguments: held.append(arguments))
+    held = False
+
+    def handle(number: int, frame: FrameType | None) -> None:
+        nonlocal held
+        if is_unsafe(frame):
+            held = True
+        else:
+            usual(number, frame)
+
+    signal.signal(signal.SIGINT, handle)
     try:
         yield
     finally:
         signal.signal(signal.SIGINT, usual)
         if held:
-            usual(*held[0])
+            signal.raise_signal(signal.SIGINT)
