@@ -78,6 +78,11 @@ class Reading:
         return self.layer is not None or self.negative_layer is not None
 
     @property
+    def layer_is_free(self) -> bool:
+        """Whether a message may offer --layer and --negative-layer."""
+        return not self.layer_is_spent and not self.wants_layer
+
+    @property
     def unweighted(self) -> bool:
         return str(self.weight).lower() == "none" and self.weight is not None
 

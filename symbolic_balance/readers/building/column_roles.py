@@ -198,7 +198,7 @@ def _refuse_some_signs(column: Column, reading: Reading) -> None:
     if hostile and 2 * sum(map(column.cells.count, known)) >= len(column.cells):
         unknown = [value for value in column.values if value not in known]
         opposite = ""
-        if len(column.values) == 2 and not reading.layer_is_spent and not reading.wants_layer:
+        if len(column.values) == 2 and reading.layer_is_free:
             opposite = f" {layer_flags(unknown[0], known[0])} reads them as opposites."
         raise InputError(
             f"In {column.called} there are signs ({listed(known, 4)}) "

@@ -40,7 +40,7 @@ def by_names(columns: list[Column]) -> Pair | None:
 
 def advice(columns: list[Column], reading: Reading) -> str:
     pair = by_names(columns)
-    if not pair or reading.layer_is_spent or reading.wants_layer:
+    if not pair or not reading.layer_is_free:
         return ""
     return f" {layer_flags(pair[0].name, pair[1].name)} subtracts one from the other."
 

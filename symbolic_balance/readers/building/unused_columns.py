@@ -73,7 +73,7 @@ def _note_unused_numbers(numbers: list[Column], weight: Column | None, reading: 
         more = f", and {' '.join(both)} uses both"
     pair = opposed_columns.advice(numbers, reading)
     flags = [x for x in numbers if x.sign_of_name and sorted(x.values) == ["0", "1"]]
-    if len(flags) == len(numbers) == 1 and not reading.layer_is_spent and not reading.wants_layer:
+    if len(flags) == len(numbers) == 1 and reading.layer_is_free:
         codes = "10" if flags[0].sign_of_name == "1" else "01"
         pair = f" {layer_flags(*codes)} makes {codes[1]} a hostile tie."
     reading.note(f"{used} from {names_of(numbers)}. --weight chooses{more}.{pair}")
