@@ -6,6 +6,7 @@ sum of entries is taken in balls.
 """
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -90,14 +91,19 @@ def _as_given(entry: Any) -> arb:
 
 def _enclose(expression: Any) -> arb:
     """NaN for whatever Arb has no real function for."""
+    return _encloser()(expression)
+
+
+def _encloser() -> Callable[[Any], arb]:
+    """It remembers each part, so it serves one precision."""
     from symbolic_balance.arithmetic.expressions import Balls  # sympy is loaded by now
 
-    return Balls()(expression)
+    return Balls()
 
 
 def _evaluated(expression: Any, bits: int) -> arb:
     digits = math.ceil((bits + _GUARD_BITS) * math.log10(2))
-    _require_moderate_parts(expression)
+    _require_moderate_parts(expression, _encloser())
     with sympy_turn():
         try:
             value = expression.evalf(digits, maxn=2 * digits + 1000)  # room for digits that cancel
@@ -114,9 +120,9 @@ def _evaluated(expression: Any, bits: int) -> arb:
     return within(ball, ball * power_of_two(-bits))
 
 
-def _require_moderate_parts(expression: Any) -> None:
+def _require_moderate_parts(expression: Any, enclose: Callable[[Any], arb]) -> None:
     """For sin(exp(10**9)), mpmath would work with as many digits as the argument has."""
     for part in expression.args:
-        _require_moderate_parts(part)
-        if (ball := _enclose(part)).is_finite() and abs(ball) > 1:
+        _require_moderate_parts(part, enclose)
+        if (ball := enclose(part)).is_finite() and abs(ball) > 1:
             in_range(ball, "A part of an entry")
