@@ -17,14 +17,12 @@ from symbolic_balance.matrix import LabelledMatrix, object_array
 from symbolic_balance.solutions.answers import UNKNOWN
 from symbolic_balance.solutions.certificates.exact_text import exact_text
 from symbolic_balance.solutions.noise.uncertain_matrix import UncertainMatrix, moved
-from symbolic_balance.solutions.noise.witnesses import ChangeSearch
+from symbolic_balance.solutions.noise.witnesses import MAX_AGENTS, ChangeSearch
 from symbolic_balance.solutions.outcome import Outcome, html_table
 from symbolic_balance.solutions.sets.enclosure import Analysis, Enclosure
 from symbolic_balance.solutions.solution import Solution, solve
 from symbolic_balance.support.progress import Progress
 from symbolic_balance.support.text import shortened
-
-MAX_AGENTS = 1_000  # the witness is a dense matrix of Fractions, and has to be certified
 
 _STAGE = "Finding the margin"
 _DIGITS = 4

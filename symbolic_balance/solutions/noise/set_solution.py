@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from symbolic_balance.errors import InputError, UndecidedError
 from symbolic_balance.models import Model
-from symbolic_balance.solutions.noise.margin import MAX_AGENTS, Margin
 from symbolic_balance.solutions.noise.time_range import TimeRange
 from symbolic_balance.solutions.noise.uncertain_matrix import UncertainMatrix
-from symbolic_balance.solutions.noise.witnesses import only_some_blow_up
+from symbolic_balance.solutions.noise.witnesses import MAX_AGENTS, only_some_blow_up
 from symbolic_balance.solutions.outcome import Outcome, outcome_of
 from symbolic_balance.solutions.sets.enclosure import Enclosure, Trouble, enclose
 from symbolic_balance.solutions.solution import Solution
@@ -20,6 +19,7 @@ from symbolic_balance.support.progress import Progress, closes_bar, silent
 from symbolic_balance.support.scalars import MAX_DIGITS, as_digits
 
 if TYPE_CHECKING:
+    from symbolic_balance.solutions.noise.margin import Margin
     from symbolic_balance.solutions.noise.sensitivity import Sensitivity
 
 CENTRE_TITLE = "The matrix at the centre of the set"

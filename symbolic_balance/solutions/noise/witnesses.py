@@ -18,6 +18,8 @@ from symbolic_balance.solutions.sets.enclosure import first_mode, quietly
 from symbolic_balance.solutions.sets.modes import Factors, Mode
 from symbolic_balance.solutions.solution import solve
 
+MAX_AGENTS = 1_000  # of a margin: its witness is a dense matrix of Fractions, to be certified
+
 _EXAMPLES_UP_TO = 100  # agents; larger sets are not searched for members that never blow up
 _RANDOM_CORNERS = 16
 
