@@ -8,6 +8,7 @@ import types
 
 import numpy as np
 import pytest
+from jacobi import jacobi_matrix
 
 from symbolic_balance.solutions import sets
 from symbolic_balance.solutions.answers import UNKNOWN
@@ -20,12 +21,7 @@ MODULES = ["resolvent", "modes", "expansion", "wide", "enclosure"]  # each impor
 
 
 def operator(matrix, model):
-    if model == "x2":
-        return matrix
-    links = np.diag([(4 * k * k - 1) ** -0.5 for k in range(1, BLOCKS)], -1)
-    skew, whole = (matrix - matrix.T) / 2, np.zeros((BLOCKS * len(matrix),) * 2)
-    whole[: len(matrix), : len(matrix)] = matrix - skew
-    return whole + np.kron(links, skew) + np.kron(links.T, skew.T)
+    return matrix if model == "x2" else jacobi_matrix(matrix, BLOCKS)
 
 
 def rate_and_limit(matrix, model):

@@ -6,6 +6,7 @@ import types
 
 import numpy as np
 import pytest
+from jacobi import jacobi_matrix
 from scipy import sparse
 
 from symbolic_balance.solutions.sets import expansion
@@ -18,13 +19,7 @@ NOISE = 1e-11  # of numpy's eigenpairs
 
 
 def operator(matrix, is_jacobi):
-    if not is_jacobi:
-        return matrix
-    links = np.diag([(4 * k * k - 1) ** -0.5 for k in range(1, BLOCKS)], -1)
-    corner = np.zeros((BLOCKS, BLOCKS))
-    corner[0, 0] = 1
-    skew = (matrix - matrix.T) / 2
-    return np.kron(corner, matrix - skew) + np.kron(links, skew) + np.kron(links.T, skew.T)
+    return jacobi_matrix(matrix, BLOCKS) if is_jacobi else matrix
 
 
 def top_pair(matrix, is_jacobi):
